@@ -1,0 +1,1 @@
+"""From files to screens, covariances and covariates. Knows nothing of models."""

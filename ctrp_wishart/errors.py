@@ -1,0 +1,13 @@
+"""The errors and warnings that users are meant to see."""
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place, the cause and the remedy."""
+
+
+class FitWarning(UserWarning):
+    """A fit ended, but its result needs care. The model keeps the text in ``warnings_``."""
+
+
+class DataWarning(UserWarning):
+    """Data were used with a repair or a gap that the caller should know of."""

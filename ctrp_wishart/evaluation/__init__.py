@@ -1,0 +1,1 @@
+"""What clusters and similarities say about mechanism, and how far that is from chance."""

@@ -1,0 +1,26 @@
+"""Progress on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+
+@contextmanager
+def progress_bar(
+    description: str, total: float | None, enabled: bool = True
+) -> Iterator[Callable[[float], None]]:
+    """Yield a thread-safe function that advances the bar. A log file gets one plain line."""
+    console = Console(stderr=True)
+    if not enabled or not (console.is_terminal or console.is_jupyter):
+        if enabled:
+            print(description, file=sys.stderr, flush=True)
+        yield lambda amount: None
+        return
+    label = TextColumn("{task.description}", markup=False)
+    columns = label, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=console) as bar:
+        task = bar.add_task(description, total=total)
+        yield lambda amount: bar.advance(task, amount)
