@@ -1,0 +1,80 @@
+"""Starting memberships, (K, n): the user's own, or random ones that spread over the data."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.special import softmax
+
+from ctrp_wishart.errors import InputError
+from ctrp_wishart.models.validation import as_numbers, check_dof, check_matrices, check_weights
+from ctrp_wishart.models.wishart import log_densities, natural_parameters
+
+
+def given_start(init: Any, features: np.ndarray, n_components: int, p: int) -> np.ndarray:
+    """From n labels, (n, K) probabilities, or a mapping of dof, scales and optionally weights."""
+    n = features.shape[1]
+    if isinstance(init, Mapping):
+        return _start_from_parameters(init, features, n_components, p)
+    values = as_numbers(init, "init")
+    if values.shape == (n,) and np.isin(values, np.arange(n_components)).all():
+        return one_hot(values, n_components)
+    if values.shape == (n, n_components) and (values >= 0).all() and np.allclose(values.sum(1), 1):
+        return np.ascontiguousarray(values.T)
+    raise InputError(
+        f"init does not fit the data. Give {n} labels from 0 to {n_components - 1}, a "
+        f"({n}, {n_components}) table of probabilities, or a dict of dof, scales and weights."
+    )
+
+
+def one_hot(labels: np.ndarray, n_components: int) -> np.ndarray:
+    return (labels == np.arange(n_components)[:, None]).astype(float)
+
+
+class Divergences:
+    """Stein's divergence of every item from a chosen one, which no change of units alters."""
+
+    def __init__(self, matrices: np.ndarray, features: np.ndarray) -> None:
+        n, self._p, _ = matrices.shape
+        self._features = features
+        # Up to terms fixed below, the divergence is minus a log density centred on the item.
+        self._natural = natural_parameters(np.full(n, float(self._p)), matrices)[:, :-2]
+
+    def from_item(self, item: int) -> np.ndarray:
+        traces = -2 * self._natural[item] @ self._features[:-2]
+        log_ratios = self._features[-2] - self._features[-2, item]
+        return np.maximum(traces - log_ratios - self._p, 0)
+
+
+def random_start(
+    divergences: Divergences, n: int, n_components: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Each item joins the nearest of K items, drawn to lie apart as in k-means++."""
+    centres = [int(rng.integers(n))]
+    distances = [divergences.from_item(centres[0])]
+    for _ in range(1, n_components):
+        # The logarithm keeps outliers, which would collapse a component, from always winning.
+        odds = np.log1p(np.min(distances, axis=0)) + 1e-9
+        odds[centres] = 0
+        centres.append(int(rng.choice(n, p=odds / odds.sum())))
+        distances.append(divergences.from_item(centres[-1]))
+    labels = np.argmin(distances, axis=0)
+    labels[centres] = np.arange(n_components)
+    return one_hot(labels, n_components)
+
+
+def _start_from_parameters(
+    init: Mapping[str, Any], features: np.ndarray, n_components: int, p: int
+) -> np.ndarray:
+    if not {"dof", "scales"} <= set(init) <= {"dof", "scales", "weights"}:
+        raise InputError(f"init has the keys {list(init)}. Give dof, scales and perhaps weights.")
+    scales = check_matrices(init["scales"], "init['scales']")
+    if scales.shape != (n_components, p, p):
+        raise InputError(
+            f"init['scales'] has shape {scales.shape}. Give {n_components} matrices of {p} × {p}."
+        )
+    densities = log_densities(features, check_dof(init["dof"], n_components, p), scales)
+    weights = init.get("weights", np.full(n_components, 1 / n_components))
+    with np.errstate(divide="ignore"):
+        joint = densities + np.log(check_weights(weights, n_components))
+    return np.ascontiguousarray(softmax(joint, axis=1).T)
