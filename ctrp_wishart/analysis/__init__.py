@@ -1,0 +1,1 @@
+"""The steps of an analysis, each turning fits or data into the tables of a result."""
