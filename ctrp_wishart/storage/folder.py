@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.files import checksum
 from ctrp_wishart.results import Results
 from ctrp_wishart.storage.layout import read_contents, write_contents
 from ctrp_wishart.storage.summary import (
     SUMMARY,
-    checksum,
     damaged,
     list_files,
     read_summary,

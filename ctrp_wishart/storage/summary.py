@@ -1,12 +1,11 @@
 """``summary.json``, which makes a folder a results folder and lists the files that are ours."""
 
-import hashlib
 import json
 from pathlib import Path
 from typing import Any
 
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.files import replacing
+from ctrp_wishart.files import checksum, replacing
 
 FORMAT = "ctrp-wishart-results"
 FORMAT_VERSION = 1
@@ -55,11 +54,6 @@ def verify_files(folder: Path, summary: dict[str, Any]) -> None:
 
 def damaged(path: Path, cause: str) -> InputError:
     return InputError(f"{path} {cause}. Restore it from a copy, or run the analysis again.")
-
-
-def checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def list_files(folder: Path) -> list[str]:

@@ -1,0 +1,36 @@
+"""Chemical structures and their fingerprints."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from rdkit import Chem, rdBase
+from rdkit.Chem import rdFingerprintGenerator
+
+_BITS = 1024
+
+
+def parse_smiles(text: Any) -> Any:
+    """The largest fragment of the first listed structure, so that salts drop; else None."""
+    if not isinstance(text, str) or not text.strip():
+        return None
+    with rdBase.BlockLogs():
+        molecule = Chem.MolFromSmiles(text.replace(";", ",").split(",")[0].strip())
+        if molecule is None or not molecule.GetNumAtoms():
+            return None
+        return max(Chem.GetMolFrags(molecule, asMols=True), key=lambda m: m.GetNumHeavyAtoms())
+
+
+def fingerprints(smiles: Iterable[Any]) -> np.ndarray:
+    """Morgan bits of radius 3, one row per drug; NaN where the SMILES is unreadable."""
+    generator = rdFingerprintGenerator.GetMorganGenerator(radius=3, fpSize=_BITS)
+    rows = [
+        np.full(_BITS, np.nan) if molecule is None else generator.GetFingerprintAsNumPy(molecule)
+        for molecule in map(parse_smiles, smiles)
+    ]
+    return np.array(rows, dtype=float).reshape(-1, _BITS)
+
+
+def tanimoto(bits: np.ndarray, other_bits: np.ndarray) -> np.ndarray:
+    common = bits @ other_bits.T
+    return common / (bits.sum(axis=1)[:, None] + other_bits.sum(axis=1) - common)
