@@ -12,6 +12,12 @@ def no_exclusions() -> pd.DataFrame:
     return pd.DataFrame({"drug_id": [], "name": [], "reason": []}, dtype=str)
 
 
+def leave_out(drugs: pd.DataFrame, reasons: dict[str, str]) -> pd.DataFrame:
+    """The table of excluded drugs, from each one's reason by id."""
+    rows = [(drug, drugs["name"][drug], reasons[drug]) for drug in drugs.index if drug in reasons]
+    return pd.DataFrame(rows, columns=no_exclusions().columns, dtype=str)
+
+
 @dataclass(frozen=True)
 class Source:
     """Where data came from and how they were read."""
