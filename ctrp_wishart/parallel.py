@@ -55,6 +55,11 @@ def run_tasks(
     return [results[index] for index in range(len(calls))]
 
 
+def runs_locally() -> bool:
+    """Whether tasks share this process, and so can report their progress directly."""
+    return bool(getattr(joblib.parallel.get_active_backend(prefer="threads")[0], "uses_threads", 0))
+
+
 def stop_if_cancelled() -> None:
     """End a task whose run was interrupted. Threads get no Ctrl-C, so long tasks call this."""
     if not _cancelled_runs.isdisjoint(_enclosing_runs.get()):

@@ -10,11 +10,14 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 @contextmanager
 def progress_bar(
-    description: str, total: float | None, enabled: bool = True
+    description: str, total: float | None, enabled: bool | None = True
 ) -> Iterator[Callable[[float], None]]:
-    """Yield a thread-safe function that advances the bar. A log file gets one plain line."""
+    """Yield a thread-safe function that advances the bar. 
+
+    A log file gets one plain line instead, unless ``enabled`` is None.
+    """
     console = Console(stderr=True)
-    if not enabled or not (console.is_terminal or console.is_jupyter):
+    if enabled is False or not (console.is_terminal or console.is_jupyter):
         if enabled:
             print(description, file=sys.stderr, flush=True)
         yield lambda amount: None

@@ -10,6 +10,7 @@ from ctrp_wishart.models.numerics import (
     cholesky_packed,
     cholesky_solve,
     digamma_and_trigamma,
+    evaluate_gate,
     log_multigamma,
     normalise_columns,
     weighted_sums,
@@ -118,7 +119,7 @@ def _improve_gate(design: np.ndarray, membership: np.ndarray, coefficients: np.n
     observed = np.empty(coefficients.shape)
     weighted_sums(membership, design, observed)
     gate = np.empty(membership.shape)
-    normaliser = _evaluate_gate(coefficients, design, gate)
+    normaliser = evaluate_gate(coefficients, design, gate)
     expected = np.empty(coefficients.shape)
     weighted_sums(gate, design, expected)
 
@@ -142,20 +143,13 @@ def _improve_gate(design: np.ndarray, membership: np.ndarray, coefficients: np.n
             k, term = divmod(index, width)
             proposal[k, term] = coefficients[k, term] + length * direction[index]
             gain += length * direction[index] * observed[k, term]
-        proposed_normaliser = _evaluate_gate(proposal, design, gate)
+        proposed_normaliser = evaluate_gate(proposal, design, gate)
         if gain - proposed_normaliser >= 0:
             for index in range(size):
                 coefficients[index // width, index % width] += length * direction[index]
             return proposed_normaliser
         length /= 2
     return normaliser
-
-
-@compiled
-def _evaluate_gate(coefficients: np.ndarray, design: np.ndarray, gate: np.ndarray) -> float:
-    gate.fill(0.0)
-    add_product(coefficients, design, gate)
-    return normalise_columns(gate)
 
 
 @compiled

@@ -86,20 +86,53 @@ def weighted_sums(weights: np.ndarray, values: np.ndarray, out: np.ndarray) -> N
 
 
 @compiled
+def softmax_columns(scores: np.ndarray, highest: np.ndarray, totals: np.ndarray) -> None:
+    """Turn (K, n) log weights into probabilities; a normaliser is exp(highest) × total."""
+    n_components, n = scores.shape
+    highest.fill(-np.inf)
+    totals.fill(0.0)
+    for k in range(n_components):
+        for item in range(n):
+            highest[item] = scores[k, item] if scores[k, item] > highest[item] else highest[item]
+    for k in range(n_components):
+        for item in range(n):
+            weight = _exp_of_negative(scores[k, item] - highest[item])
+            scores[k, item] = weight
+            totals[item] += weight
+    for k in range(n_components):
+        for item in range(n):
+            scores[k, item] /= totals[item]
+
+
+@compiled
 def normalise_columns(scores: np.ndarray) -> float:
     """Turn (K, n) log weights into probabilities in place; return the summed log normalisers."""
-    n_components, n = scores.shape
-    total = 0.0
-    for item in range(n):
-        highest = scores[0, item]
-        for k in range(1, n_components):
-            highest = max(highest, scores[k, item])
-        normaliser = 0.0
-        for k in range(n_components):
-            gap = scores[k, item] - highest
-            scores[k, item] = math.exp(gap) if gap > -40 else 0.0
-            normaliser += scores[k, item]
-        for k in range(n_components):
-            scores[k, item] /= normaliser
-        total += highest + math.log(normaliser)
-    return total
+    highest, totals = np.empty(scores.shape[1]), np.empty(scores.shape[1])
+    softmax_columns(scores, highest, totals)
+    total, product = 0.0, 1.0
+    for item in range(len(totals)):
+        total += highest[item]
+        product *= totals[item]
+        if product > 1e200:
+            total += math.log(product)
+            product = 1.0
+    return total + math.log(product)
+
+
+@compiled
+def evaluate_gate(coefficients: np.ndarray, design: np.ndarray, gate: np.ndarray) -> float:
+    """Fill ``gate`` with the (K, n) prior probabilities; return the summed log normalisers."""
+    gate.fill(0.0)
+    add_product(coefficients, design, gate)
+    return normalise_columns(gate)
+
+
+@compiled
+def _exp_of_negative(x: float) -> float:
+    """exp to within 1e-13, by a series and squaring: unlike the library's, it vectorises."""
+    y = x / 64
+    tail = 1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320 + y / 362880)))
+    value = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * tail))))
+    for _ in range(6):
+        value *= value
+    return value if x > -40 else 0.0

@@ -11,10 +11,10 @@ import pandas as pd
 from sklearn.base import clone
 
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.models.mcmc.diagnostics import HIGH_PARETO_K
 from ctrp_wishart.models.validation import check_matrices, check_n_components
 from ctrp_wishart.parallel import run_tasks
 
-HIGH_PARETO_K = 0.7
 # Differences in elpd below this are too small for their standard error to be reliable.
 NEGLIGIBLE_ELPD = 4.0
 
@@ -126,7 +126,7 @@ def _criteria(model: Any) -> dict[str, Any]:
         "elpd_loo": loo.elpd,
         "elpd_se": loo.se,
         "max_pareto_k": float(np.max(loo.pareto_k)),
-        "n_high_pareto_k": int(np.count_nonzero(loo.pareto_k > HIGH_PARETO_K)),
+        "n_high_pareto_k": loo.n_high_pareto_k,
         "max_r_hat": model.max_r_hat_,
         "min_ess": model.min_ess_,
     }

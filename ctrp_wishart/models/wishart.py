@@ -58,3 +58,9 @@ def unpack(packed: np.ndarray) -> np.ndarray:
     matrices = np.empty((*packed.shape[:-1], p, p))
     matrices[..., rows, columns] = matrices[..., columns, rows] = packed
     return matrices
+
+
+def scales_from_natural(natural: np.ndarray) -> np.ndarray:
+    halves = unpack(natural[..., :-2])
+    scales = np.linalg.inv(-halves * (1 + np.eye(halves.shape[-1])))
+    return (scales + np.swapaxes(scales, -1, -2)) / 2

@@ -1,0 +1,1 @@
+"""Markov chains for the Bayesian estimators, and what is computed from their draws."""

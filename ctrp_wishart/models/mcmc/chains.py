@@ -1,0 +1,83 @@
+"""Starting and running one chain."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ctrp_wishart.models.em_search import EMSearch
+from ctrp_wishart.models.mcmc.components import factor_posterior, log_dof_prior, log_evidence
+from ctrp_wishart.models.mcmc.state import Draws, State, Target
+from ctrp_wishart.models.mcmc.sweeps import collapsed_sweeps, paper_sweeps
+from ctrp_wishart.models.starts import one_hot
+from ctrp_wishart.parallel import stop_if_cancelled
+
+SAMPLERS = {"collapsed": collapsed_sweeps, "paper": paper_sweeps}
+_ITEM_UPDATES_PER_CHUNK = 500_000
+_PILOT_SWEEPS = 40
+
+
+def initial_state(target: Target, labels: np.ndarray, dof: np.ndarray) -> State:
+    k = len(dof)
+    sums = one_hot(labels, k) @ target.features.T
+    coefficients = np.zeros((k, len(target.design)))
+    coefficients[:, 0] = np.log((sums[:, -1] + 1) / (sums[-1, -1] + 1))
+    widths, scores = np.full((2, k), 0.3), np.empty((k, len(labels)))
+    return State(labels.copy(), sums, dof.copy(), np.zeros_like(sums), coefficients, widths, scores)
+
+
+def run_chain(
+    target: Target,
+    search: EMSearch,
+    start: np.ndarray | None,
+    sampler: str,
+    n_warmup: int,
+    n_draws: int,
+    seed: np.random.SeedSequence,
+    advance: Callable[[float], None] | None,
+) -> Draws:
+    rng = np.random.default_rng(seed)
+    if start is None:
+        state = _best_start(target, search, sampler, n_warmup, rng)
+    else:
+        state = _state_from(target, search, start, search.climb(start, max_steps=1).dof)
+    total = n_warmup + n_draws
+    draws = Draws.empty(total, state)
+    chunk = max(1, _ITEM_UPDATES_PER_CHUNK // state.scores.size)
+    for first in range(0, total, chunk):
+        stop_if_cancelled()
+        part = Draws(*(array[first : first + chunk] for array in draws))
+        SAMPLERS[sampler](target, state, part, first, n_warmup, rng)
+        if advance:
+            advance(len(part.dof))
+    return Draws(*(array[n_warmup:] for array in draws))
+
+
+def _best_start(
+    target: Target, search: EMSearch, sampler: str, n_warmup: int, rng: np.random.Generator
+) -> State:
+    """Pilot runs from several optima of EM: a strong prior moves the best mode off the MLE.
+
+    The effort grows with the warm-up that was asked for.
+    """
+    optima = [search.from_random_start(rng) for _ in range(1 + min(n_warmup // 100, 9))]
+    optima.append(search.refine(max(optima, key=search.merit), min(n_warmup // 25, 40), rng))
+    states = [_state_from(target, search, each.membership, each.dof) for each in optima]
+    for state in states:
+        SAMPLERS[sampler](target, state, Draws.empty(_PILOT_SWEEPS, state), 1, _PILOT_SWEEPS, rng)
+    return max(states, key=lambda state: _log_posterior(target, state))
+
+
+def _state_from(target: Target, search: EMSearch, membership: np.ndarray, dof: np.ndarray) -> State:
+    if search.fixed_dof is None:
+        dof = np.minimum(dof, 10 * np.median(dof))  # A collapsed component's would trap the chain.
+    return initial_state(target, membership.argmax(axis=0), dof)
+
+
+def _log_posterior(target: Target, state: State) -> float:
+    """Of the labels and ν, with the gate taken as the clusters' shares."""
+    total, factor = 0.0, np.empty((target.p, target.p))
+    for sums, dof in zip(state.sums, state.dof, strict=True):
+        log_det = factor_posterior(target, sums, factor)
+        total += log_evidence(target, sums, log_det, dof) + log_dof_prior(target, dof)
+        total += sums[-1] * np.log(sums[-1] + 0.5)
+    return total
