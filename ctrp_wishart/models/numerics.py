@@ -45,9 +45,9 @@ def cholesky_solve(factor: np.ndarray, vector: np.ndarray) -> None:
 @compiled
 def log_multigamma(a: float, p: int) -> float:
     total = p * (p - 1) / 4 * math.log(math.pi)
-    for j in range(p):
-        total += math.lgamma(a - j / 2)
-    return total
+    for j in range(0, p - 1, 2):  # Legendre's duplication formula takes two terms at once.
+        total += math.lgamma(2 * a - j - 1) + (2 - 2 * a + j) * math.log(2) + math.log(math.pi) / 2
+    return total + math.lgamma(a - (p - 1) / 2) if p % 2 else total
 
 
 @compiled
@@ -68,7 +68,13 @@ def digamma_and_trigamma(x: float) -> tuple[float, float]:
 def add_product(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
     """``out += left @ right``, for a long last axis."""
     for row in range(left.shape[0]):
-        for inner in range(left.shape[1]):
+        blocked = left.shape[1] // 4 * 4
+        for j in range(0, blocked, 4):  # Four terms a pass quarter the traffic to ``out``.
+            a, b, c, d = left[row, j], left[row, j + 1], left[row, j + 2], left[row, j + 3]
+            for i in range(right.shape[1]):
+                pair = a * right[j, i] + b * right[j + 1, i]
+                out[row, i] += pair + c * right[j + 2, i] + d * right[j + 3, i]
+        for inner in range(blocked, left.shape[1]):
             weight = left[row, inner]
             for item in range(right.shape[1]):
                 out[row, item] += weight * right[inner, item]
@@ -87,7 +93,7 @@ def weighted_sums(weights: np.ndarray, values: np.ndarray, out: np.ndarray) -> N
 
 @compiled
 def softmax_columns(scores: np.ndarray, highest: np.ndarray, totals: np.ndarray) -> None:
-    """Turn (K, n) log weights into probabilities; a normaliser is exp(highest) × total."""
+    """Turn (K, n) log weights into probabilities; a normaliser is exp(highest) / total."""
     n_components, n = scores.shape
     highest.fill(-np.inf)
     totals.fill(0.0)
@@ -99,9 +105,11 @@ def softmax_columns(scores: np.ndarray, highest: np.ndarray, totals: np.ndarray)
             weight = _exp_of_negative(scores[k, item] - highest[item])
             scores[k, item] = weight
             totals[item] += weight
+    for item in range(n):
+        totals[item] = 1 / totals[item]
     for k in range(n_components):
         for item in range(n):
-            scores[k, item] /= totals[item]
+            scores[k, item] *= totals[item]
 
 
 @compiled
@@ -113,10 +121,10 @@ def normalise_columns(scores: np.ndarray) -> float:
     for item in range(len(totals)):
         total += highest[item]
         product *= totals[item]
-        if product > 1e200:
-            total += math.log(product)
+        if product < 1e-200:
+            total -= math.log(product)
             product = 1.0
-    return total + math.log(product)
+    return total - math.log(product)
 
 
 @compiled
@@ -130,7 +138,7 @@ def evaluate_gate(coefficients: np.ndarray, design: np.ndarray, gate: np.ndarray
 @compiled
 def _exp_of_negative(x: float) -> float:
     """exp to within 1e-13, by a series and squaring: unlike the library's, it vectorises."""
-    y = x / 64
+    y = x * (1 / 64)
     tail = 1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320 + y / 362880)))
     value = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * tail))))
     for _ in range(6):

@@ -70,7 +70,7 @@ def _score_draws(
                 add_product(natural[draw], features, scores)
             softmax_columns(scores, normalisers[part], normalisers[part + 1])
         for item in range(n):
-            ratio = normalisers[3, item] / normalisers[1, item]
+            ratio = normalisers[1, item] / normalisers[3, item]
             log_likelihood[draw, item] = normalisers[2, item] - normalisers[0, item] + math.log(ratio)
         for k in range(n_components):
             for item in range(n):

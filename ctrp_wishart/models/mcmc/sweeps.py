@@ -25,7 +25,7 @@ from ctrp_wishart.models.mcmc.label_moves import draw_labels, move_item, score_i
 from ctrp_wishart.models.mcmc.state import Draws, State, Target
 from ctrp_wishart.models.numerics import add_product, normalise_columns
 
-_SPLIT_MERGE_PERIOD = 50
+_SPLIT_MERGE_PERIOD = 200
 
 
 @compiled

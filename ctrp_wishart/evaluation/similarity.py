@@ -1,0 +1,94 @@
+"""Three views of how alike two drugs are. No annotation is used."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import pdist, squareform
+
+from ctrp_wishart.data.containers import DrugCovariances
+from ctrp_wishart.data.structures import fingerprints, tanimoto
+from ctrp_wishart.evaluation.baselines import auc_correlation
+from ctrp_wishart.evaluation.selectivity import selectivity_profiles
+
+VIEWS = ("dose_shape", "selectivity", "structure")
+# Dose shape says little about mechanism, so it only decides between near ties.
+_WEIGHTS = {"dose_shape": 0.1, "selectivity": 1.0, "structure": 1.0}
+_NEIGHBOURHOOD = 10
+
+
+@dataclass(frozen=True)
+class Similarity:
+    views: dict[str, np.ndarray]
+    """(n, n) scores by name, higher for more alike; always has "combined"."""
+    shared_samples: np.ndarray | None
+
+
+def drug_similarity(data: DrugCovariances) -> Similarity:
+    views, shared = {"dose_shape": _dose_shape(data.matrices)}, None
+    if data.auc is not None:
+        measured = data.auc.notna().to_numpy(float)
+        shared = (measured.T @ measured).astype(int)
+        views["auc_correlation"] = auc_correlation(data.auc)
+        views["selectivity"] = _selectivity(selectivity_profiles(data), shared)
+    bits = fingerprints(data.drugs.get("smiles", []))
+    if np.isfinite(bits[:, 0]).sum() > 2:
+        if "selectivity" in views:
+            views["without_structure"] = _combine(views)
+        views["structure"] = tanimoto(bits, bits)
+    return Similarity(views | {"combined": _combine(views)}, shared)
+
+
+def neighbour_table(similarity: Similarity, drugs: pd.DataFrame, n: int) -> pd.DataFrame:
+    order = ranking(similarity.views["combined"])[:, :n]
+    rows, ranks = np.indices(order.shape).reshape(2, -1)
+    pairs = rows, order.ravel()
+    scores = {"score": similarity.views["combined"]}
+    parts = scores | {view: similarity.views.get(view) for view in VIEWS}
+    parts["shared_samples"] = similarity.shared_samples
+    ids = {"drug_id": drugs.index[rows], "neighbour_id": drugs.index[pairs[1]], "rank": ranks + 1}
+    return pd.DataFrame(ids | {k: np.nan if v is None else v[pairs] for k, v in parts.items()})
+
+
+def ranking(scores: np.ndarray) -> np.ndarray:
+    """For each drug the others, nearest first."""
+    distances = np.nan_to_num(-scores, nan=1e300)
+    np.fill_diagonal(distances, np.inf)
+    return np.argsort(distances, axis=1, kind="stable")[:, :-1]
+
+
+def _dose_shape(matrices: np.ndarray) -> np.ndarray:
+    values, vectors = np.linalg.eigh(matrices)
+    logarithms = vectors * np.log(np.maximum(values, 1e-300))[:, None] @ vectors.transpose(0, 2, 1)
+    distances = pdist(logarithms.reshape(len(matrices), -1))
+    return np.exp(-squareform(distances) / (np.median(distances) or 1))
+
+
+def _selectivity(profiles: np.ndarray, shared: np.ndarray) -> np.ndarray:
+    """Correlation, shrunk for few shared samples, with its broadest patterns damped."""
+    measured, filled = np.isfinite(profiles).astype(float), np.nan_to_num(profiles)
+    squares = (filled**2).T @ measured
+    correlation = filled.T @ filled / np.maximum(np.sqrt(squares * squares.T), 1e-12)
+    correlation *= shared / (shared + 0.1 * np.median(np.diag(shared)) + 1e-9)
+    np.fill_diagonal(correlation, 1)
+    values, vectors = np.linalg.eigh(correlation)
+    # The largest eigenvalue that pure noise would give (Marchenko and Pastur), doubled.
+    knee = 2 * (1 + np.sqrt(len(shared) / max(np.median(np.diag(shared)), 1))) ** 2
+    values = np.maximum(values, 0)
+    damped = vectors * (values / (values + knee)) @ vectors.T
+    return damped / np.sqrt(np.outer(np.diag(damped), np.diag(damped)))
+
+
+def _combine(views: dict[str, np.ndarray]) -> np.ndarray:
+    """A weighted mean, then one step of diffusion over the graph of nearest neighbours."""
+    weights = {view: weight for view, weight in _WEIGHTS.items() if view in views}
+    filled = {view: np.nan_to_num(views[view], nan=np.nanmedian(views[view])) for view in weights}
+    mean = sum(weights[view] * filled[view] for view in weights) / np.sum(list(weights.values()))
+    mean = mean - np.median(mean)
+    nearest = ranking(mean)[:, : min(_NEIGHBOURHOOD, len(mean) // 10)]
+    rows = np.arange(len(mean))[:, None]
+    steps = np.diag(np.diag(mean))
+    steps[rows, nearest] = np.maximum(mean[rows, nearest], 0) ** 2 / (np.diag(mean)[rows] + 1e-12)
+    diffused = steps @ mean @ steps.T
+    norms = np.sqrt(np.maximum(np.diag(diffused), 1e-300))
+    return (diffused / np.outer(norms, norms) + mean / (np.diag(mean).mean() or 1)) / 2
