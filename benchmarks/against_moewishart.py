@@ -29,7 +29,8 @@ fit <- timed("bayes", mixturewishart(S, K = 5, niter = 20000, burnin = 5000, nu_
                                      mh_sigma = widths, verbose = FALSE))
 keep(fit$nu, "bayes-dof")
 fit <- timed("bayes-moe", moewishart(S, X, K = 5, niter = 20000, burnin = 5000, nu_prior_b = 0.2,
-                                     mh_sigma = widths, mh_beta = 0.05, verbose = FALSE))
+                                     mh_sigma = c(0.08, 0.15, 0.2, 0.08, 0.13),
+                                     mh_beta = c(0.08, 0.15, 0.15, 0.08), verbose = FALSE))
 keep(fit$nu, "bayes-moe-dof")
 keep(matrix(fit$Beta_samples[, , 1:4], ncol = 12), "bayes-moe-beta")
 fit <- timed("em", mixturewishart(S, K = 10, method = "em", niter = 10000, n_restarts = 20,

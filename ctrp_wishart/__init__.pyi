@@ -5,8 +5,8 @@ from .data.covariances import dose_covariances as dose_covariances
 from .data.covariates import drug_covariates as drug_covariates
 from .data.ctrp_archive import load_ctrp as load_ctrp
 from .data.ctrp_published import load_ctrp_published as load_ctrp_published
-from .data.readers import read_matrices as read_matrices
-from .data.readers import read_screen as read_screen
+from .data.readers.matrices import read_matrices as read_matrices
+from .data.readers.screens import read_screen as read_screen
 from .errors import FitWarning as FitWarning
 from .errors import InputError as InputError
 from .evaluation.agreement import inverse_purity as inverse_purity

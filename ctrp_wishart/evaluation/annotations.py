@@ -21,4 +21,5 @@ def class_members(drugs: pd.DataFrame) -> pd.DataFrame:
 
 def target_members(drugs: pd.DataFrame) -> pd.DataFrame:
     targets = drugs.get("targets", pd.Series("", index=drugs.index))
-    return targets.fillna("").astype(str).str.get_dummies(";").astype(float)
+    members = targets.fillna("").astype(str).str.get_dummies(";")
+    return members.drop(columns="", errors="ignore").astype(float)
