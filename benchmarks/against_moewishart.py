@@ -53,7 +53,9 @@ def measure_r(matrices: np.ndarray, covariates: np.ndarray) -> Measurements | No
         np.savetxt(folder / "X.txt", covariates)
         (folder / "peer.R").write_text(R_SCRIPT)
         subprocess.run(["Rscript", "peer.R"], cwd=folder, check=True, stdout=subprocess.DEVNULL)
-        seconds = {name: float((folder / name).read_text()) for name in ("bayes", "bayes-moe", "em")}
+        seconds = {
+            name: float((folder / name).read_text()) for name in ("bayes", "bayes-moe", "em")
+        }
         draws = ("bayes-dof", "bayes-moe-dof", "bayes-moe-beta")
         return seconds | {name: worst_ess(np.loadtxt(folder / name)) for name in draws}
 

@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 def progress_bar(
     description: str, total: float | None, enabled: bool | None = True
 ) -> Iterator[Callable[[float], None]]:
-    """Yield a thread-safe function that advances the bar. 
+    """Yield a thread-safe function that advances the bar.
 
     A log file gets one plain line instead, unless ``enabled`` is None.
     """

@@ -69,7 +69,9 @@ def load_ctrp(
         table = fetch_file("ctrp-published", DRUG_TABLE, data_dir=data_dir)
         drugs["moa"] = read_published_drugs(table)["moa"]
     else:
-        notes.append("The archive has no mechanisms: `ctrp-wishart fetch ctrp-published` adds them.")
+        notes.append(
+            "The archive has no mechanisms: `ctrp-wishart fetch ctrp-published` adds them."
+        )
 
     line_names = _line_names(archive)
     responses = _responses(archive, response, drugs.index, line_names, notes)
@@ -118,7 +120,9 @@ class _Archive:
         try:
             with self.members[member].open("rb") as file:
                 tabs = csv.ParseOptions(delimiter="\t")
-                return csv.read_csv(file, parse_options=tabs, convert_options=conversion).to_pandas()
+                return csv.read_csv(
+                    file, parse_options=tabs, convert_options=conversion
+                ).to_pandas()
         except (pa.ArrowException, zipfile.BadZipFile, zlib.error, OSError) as error:
             raise InputError(
                 f"{self.path}, {member}: {str(error)[:160]}. Use the archive as it was published."

@@ -28,7 +28,9 @@ def dataset_names() -> list[str]:
 
 def manifest(name: str) -> dict[str, Any]:
     if name not in dataset_names():
-        raise InputError(f"There is no data set {name!r}. Choose from {', '.join(dataset_names())}.")
+        raise InputError(
+            f"There is no data set {name!r}. Choose from {', '.join(dataset_names())}."
+        )
     return tomllib.loads((_manifest_folder() / f"{name}.toml").read_text(encoding="utf-8"))
 
 
@@ -73,7 +75,9 @@ def _download(address: str, path: Path, pin: dict[str, Any], progress: bool) -> 
         try:
             with progress_bar(f"Downloading {path.name}", pin["size"], progress) as advance:
                 downloader = pooch.HTTPDownloader(progressbar=_PoochBar(advance), timeout=30)
-                pooch.retrieve(address, pin["sha256"], path.name, path.parent, downloader=downloader)
+                pooch.retrieve(
+                    address, pin["sha256"], path.name, path.parent, downloader=downloader
+                )
             return None
         except requests.HTTPError as error:
             cause = f"the server answered {error.response.status_code}"

@@ -26,7 +26,9 @@ def write_simulated_archive(
     """Write the zip. Its last drug is a combination, and the one before has other doses."""
     rng = np.random.default_rng(seed)
     ids, classes = np.arange(1, n_drugs + 1), np.arange(n_drugs) % len(_CLASSES)
-    half, steepness, depth, scaffolds = (np.array(c)[classes] for c in zip(*_CLASSES.values(), strict=True))
+    half, steepness, depth, scaffolds = (
+        np.array(c)[classes] for c in zip(*_CLASSES.values(), strict=True)
+    )
     targets = 2 * classes + rng.integers(2, size=n_drugs)
     lines = np.append(np.arange(n_lines), 0)  # The first line is screened twice.
     sensitivity = sum(

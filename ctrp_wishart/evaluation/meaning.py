@@ -11,7 +11,10 @@ from ctrp_wishart.evaluation.annotations import class_members, target_members
 def cluster_enrichment(labels: pd.Series, drugs: pd.DataFrame) -> pd.DataFrame:
     """Hypergeometric tests among annotated drugs, with Benjamini-Hochberg q over all of them."""
     rows = []
-    for kind, members in {"mechanism": class_members(drugs), "target": target_members(drugs)}.items():
+    for kind, members in {
+        "mechanism": class_members(drugs),
+        "target": target_members(drugs),
+    }.items():
         members = members[members.any(axis=1)]
         totals = members.sum()
         for cluster, inside in members.loc[:, totals > 1].groupby(labels[members.index]):

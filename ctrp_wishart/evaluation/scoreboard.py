@@ -42,7 +42,14 @@ def _retrieval(scores: np.ndarray, members: np.ndarray, kind: str) -> Iterator[S
     by_chance = (harmonic + (matches - 1) / (n - 1) * (n - harmonic)) / n
     yield _share(f"nearest_{kind}", hits[:, 0].mean(), len(hits), matches.mean() / n)
     mean, margin = precision.mean(), 1.96 * precision.std(ddof=1) / np.sqrt(len(hits))
-    yield f"map_{kind}", len(hits), mean, max(mean - margin, 0), min(mean + margin, 1), by_chance.mean()
+    yield (
+        f"map_{kind}",
+        len(hits),
+        mean,
+        max(mean - margin, 0),
+        min(mean + margin, 1),
+        by_chance.mean(),
+    )
 
 
 def _classification(scores: np.ndarray, codes: np.ndarray, seed: int) -> Iterator[Score]:

@@ -119,7 +119,10 @@ class _BayesianEstimator(WishartEstimator):
         if self.sampler not in SAMPLERS:
             raise InputError(f'sampler is {self.sampler!r}. Use "collapsed" or "paper".')
         seeds = seed_sequence(self.random_state).spawn(check_count(self.n_chains, "n_chains"))
-        lengths = check_count(self.n_warmup, "n_warmup", 0), check_count(self.n_draws, "n_draws", 50)
+        lengths = (
+            check_count(self.n_warmup, "n_warmup", 0),
+            check_count(self.n_draws, "n_draws", 50),
+        )
         k, prior = self.n_components, Prior() if self.prior is None else self.prior
         target = posterior_target(
             prior, matrices, gate, k, experts=self.uses_covariates, fixed_dof=fixed_dof is not None

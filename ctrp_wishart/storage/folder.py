@@ -58,7 +58,9 @@ def redraw_report(folder: Path, n_jobs: int | None = None) -> None:
         sync_files(draft)
         drawn = list_files(draft)
         # The list comes first, so that every file is known to be ours wherever this stops.
-        write_summary(folder, summary | {"report_files": sorted({*summary["report_files"], *drawn})})
+        write_summary(
+            folder, summary | {"report_files": sorted({*summary["report_files"], *drawn})}
+        )
         for name in drawn:
             (folder / name).parent.mkdir(exist_ok=True)
             (draft / name).replace(folder / name)
@@ -78,7 +80,9 @@ def check_destination(folder: Path, *, force: bool) -> None:
         )
     parent = next(path for path in target.parents if path.exists())
     if not parent.is_dir() or not os.access(parent, os.W_OK):
-        raise InputError(f"{folder} cannot be made: {parent} is not a writable folder. Name another.")
+        raise InputError(
+            f"{folder} cannot be made: {parent} is not a writable folder. Name another."
+        )
     if not target.exists() or not any(target.iterdir()):
         return
     if foreign := _foreign_entries(target):

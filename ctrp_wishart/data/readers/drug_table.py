@@ -81,5 +81,7 @@ def _matching_rows(table: Table, cells: pd.DataFrame, drugs: pd.DataFrame) -> pd
     if len(unused := labels[~labels.isin(labels.reindex(rows))].dropna().unique()):
         table.notes.append(f"{table.name}: not in the screen: {some_of(unused)}.")
     if len(repeated := labels[labels.duplicated()].dropna().unique()):
-        table.notes.append(f"{table.name}: the first of several rows is used for {some_of(repeated)}.")
+        table.notes.append(
+            f"{table.name}: the first of several rows is used for {some_of(repeated)}."
+        )
     return rows

@@ -72,7 +72,9 @@ def read_ccle(table: Table, options: Options) -> pd.DataFrame:
     cells = _fixed_columns(table, _CCLE, "ccle").map(str)
     lists = [cells[name].str.strip(" ,").str.split(",") for name in _CCLE[2:4]]
     if (unequal := lists[0].str.len() != lists[1].str.len()).any():
-        raise table.error(f"row {unequal.idxmax()} has unequally many doses and activities. Mend it.")
+        raise table.error(
+            f"row {unequal.idxmax()} has unequally many doses and activities. Mend it."
+        )
     doses, activities = (numbers(table, each.explode()) for each in lists)
     names = {"drug_id": _CCLE[0], "sample": _CCLE[1], "targets": _CCLE[4]}
     rows = pd.DataFrame({role: texts(cells[name]) for role, name in names.items()}).loc[doses.index]

@@ -41,7 +41,9 @@ def read_matrices(
     reasons = {name: fault for name, matrix in named.items() if (fault := _fault(matrix, p))}
     if len(reasons) == len(named):
         name, fault = next(iter(reasons.items()))
-        raise InputError(f"{path.name}: no matrix is usable. For {name}, {fault}. Give covariances.")
+        raise InputError(
+            f"{path.name}: no matrix is usable. For {name}, {fault}. Give covariances."
+        )
     doses = stored_doses if doses is None else doses
     grid = np.arange(1.0, p + 1) if doses is None else check_doses(doses)
     if doses is not None and (len(grid) != p or not np.array_equal(grid, doses)):

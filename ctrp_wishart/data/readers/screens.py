@@ -69,7 +69,9 @@ def read_screen(
 def with_drug_table(data: Any, drugs: Any, moa_column: str | None, covariates: Any) -> Any:
     """A Screen or DrugCovariances with the annotations of ``drugs``, if there are any."""
     if drugs is None:
-        refuse_options("a screen without --drugs", {"moa_column": moa_column, "covariates": covariates})
+        refuse_options(
+            "a screen without --drugs", {"moa_column": moa_column, "covariates": covariates}
+        )
         return data
     annotated, table = annotate(data.drugs, drugs, moa_column, covariates)
     source = replace(
@@ -142,7 +144,9 @@ def _drugs_of(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     """Sorted by id, so that the order of the rows does not matter. Drugs without data stay in."""
     ids = rows["drug_id"].cat.categories.astype(str).sort_values().rename("drug_id")
     if len(ids) > MAX_DRUGS:
-        raise table.error(f"{len(ids):,} drugs exceed the limit of {MAX_DRUGS:,}. Check the column.")
+        raise table.error(
+            f"{len(ids):,} drugs exceed the limit of {MAX_DRUGS:,}. Check the column."
+        )
     drugs = pd.DataFrame({"name": ids}, index=ids)
     for role in rows.columns.intersection(["name", "moa", "targets", "smiles"]):
         values = tidy(rows.groupby("drug_id", observed=True)[role].first().reindex(ids), role)

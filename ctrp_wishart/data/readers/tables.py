@@ -167,8 +167,19 @@ def _from_text(path: Path, encoding: str | None) -> Table:
         every_name = [str(position) for position in range(len(header))]
         text = dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))
         options = (
-            arrow_csv.ReadOptions(False, _BLOCK_BYTES, row + 1, None, every_name, None, encoding),
-            arrow_csv.ParseOptions(delimiter, '"', True, False, True, False, pass_over),
+            arrow_csv.ReadOptions(
+                use_threads=False,
+                block_size=_BLOCK_BYTES,
+                skip_rows=row + 1,
+                column_names=every_name,
+                encoding=encoding,
+            ),
+            arrow_csv.ParseOptions(
+                delimiter=delimiter,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=pass_over,
+            ),
             arrow_csv.ConvertOptions(column_types=text, include_columns=names),
         )
         try:

@@ -38,7 +38,9 @@ def to_micromolar(table: Table, doses: pd.Series, header: str, unit: str | None)
         why = "from the header" if stated else "assumed from the values; --dose-unit sets it"
     base = unit.replace("µ", "u").replace("μ", "u").removeprefix("log10-")
     if base not in _MICROMOLAR:
-        raise table.error(f"--dose-unit is {unit!r}. Use M, mM, uM, nM, pM or log10-M and the like.")
+        raise table.error(
+            f"--dose-unit is {unit!r}. Use M, mM, uM, nM, pM or log10-M and the like."
+        )
     table.notes.append(f"Doses are in {unit} ({why}).")
     with np.errstate(over="ignore"):
         return (10.0**doses if unit.startswith("log10-") else doses) * _MICROMOLAR[base]

@@ -61,9 +61,7 @@ def gate_density(
 
 
 @compiled
-def hamiltonian_gate(
-    target: Target, state: State, rng: np.random.Generator
-) -> tuple[float, float]:
+def hamiltonian_gate(target: Target, state: State, rng: np.random.Generator) -> tuple[float, float]:
     """Move all coefficients at once. Returns the acceptance probability and the normaliser."""
     size = len(target.gate_precision)
     moments = cluster_moments(target, state)

@@ -71,7 +71,9 @@ def _score_draws(
             softmax_columns(scores, normalisers[part], normalisers[part + 1])
         for item in range(n):
             ratio = normalisers[1, item] / normalisers[3, item]
-            log_likelihood[draw, item] = normalisers[2, item] - normalisers[0, item] + math.log(ratio)
+            log_likelihood[draw, item] = (
+                normalisers[2, item] - normalisers[0, item] + math.log(ratio)
+            )
         for k in range(n_components):
             for item in range(n):
                 membership[k, item] += scores[k, item] / n_draws
