@@ -20,3 +20,8 @@ from .models.saving import load_model as load_model
 from .models.selection import select_k as select_k
 from .models.simulate import simulate_mixture as simulate_mixture
 from .models.simulate import simulate_moe as simulate_moe
+from .analysis.assign import assign as assign
+from .pipeline import analyze as analyze
+from .results import Results as Results
+from .storage.folder import load_results as load_results
+from .parallel import dask_cluster as dask_cluster

@@ -24,3 +24,13 @@ class Settings:
     n_draws: int
     n_warmup: int
     n_resamples: int
+
+
+METHOD_NAMES = {
+    "em": "Mixture (EM)",
+    "em-moe": "Experts (EM)",
+    "bayes": "Mixture (Bayesian)",
+    "bayes-moe": "Experts (Bayesian)",
+    "auc-complete": "AUC, complete linkage",
+    "auc-correlation": "AUC correlation",
+}

@@ -90,6 +90,12 @@ class DrugCovariances:
     steps: tuple[tuple[str, int], ...] = ()
     """Each filter's description, and the number of drugs that remain after it."""
 
+    @property
+    def dose_labels(self) -> list[str]:
+        if self.align in ("rank", "none"):
+            return [f"dose {dose:g}" for dose in self.doses]
+        return [f"{dose:.3g} µM" for dose in self.doses]
+
     def __repr__(self) -> str:
         n, p, _ = self.matrices.shape
         return (

@@ -21,14 +21,14 @@ from ctrp_wishart.storage.workspace import Workspace, sync_files
 
 
 def save_results(
-    results: Results, folder: Path, *, force: bool = False, n_jobs: int | None = None
+    results: Results, folder: Path, *, force: bool = False
 ) -> Path:
     check_destination(folder, force=force)
     workspace = Workspace(folder)
     with workspace.draft() as draft:
         summary = write_contents(results, draft)
         files = {name: checksum(draft / name) for name in list_files(draft)}
-        _draw(results, draft, n_jobs)
+        _draw(results, draft)
         report_files = [name for name in list_files(draft) if name not in files]
         write_summary(draft, summary | {"files": files, "report_files": report_files})
         check_destination(folder, force=force)  # Drawing takes a while; someone may have written.
@@ -50,11 +50,11 @@ def load_results(folder: str | PathLike[str]) -> Results:
         raise damaged(folder / SUMMARY, "does not describe the folder") from error
 
 
-def redraw_report(folder: Path, n_jobs: int | None = None) -> None:
+def redraw_report(folder: Path) -> None:
     """Replace the report and its figures, and nothing else."""
     results, summary = load_results(folder), read_summary(folder)
     with Workspace(folder).draft() as draft:
-        _draw(results, draft, n_jobs)
+        _draw(results, draft)
         sync_files(draft)
         drawn = list_files(draft)
         # The list comes first, so that every file is known to be ours wherever this stops.
@@ -113,7 +113,7 @@ def _foreign_entries(folder: Path) -> list[str]:
     return sorted({path.relative_to(folder).as_posix() for path in folder.rglob("*")} - ours)
 
 
-def _draw(results: Results, folder: Path, n_jobs: int | None) -> None:
-    from ctrp_wishart.report import write_report  # Only drawing should wait for plotnine.
+def _draw(results: Results, folder: Path) -> None:
+    from ctrp_wishart.report.analysis_page import write_report  # Only drawing should wait for plotnine.
 
-    write_report(results, folder, n_jobs=n_jobs)
+    write_report(results, folder)
