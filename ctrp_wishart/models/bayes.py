@@ -145,7 +145,7 @@ class _BayesianEstimator(WishartEstimator):
             setattr(self, f"{name}_", values.mean(axis=0))
         posterior["log_likelihood"] = draws.log_likelihood
         self.posterior_ = {
-            name: values.reshape(len(seeds), -1, *values.shape[1:])
+            name: values.reshape(len(seeds), self.n_draws, *values.shape[1:])
             for name, values in posterior.items()
         }
         self._features, self._loo = target.features, None

@@ -102,7 +102,9 @@ def read_gdsc(table: Table, options: Options) -> pd.DataFrame:
         "dose": numbers(table, cells["CONC"]),
         "response": (signal - blank) / (control - blank),
     }
-    return pd.DataFrame(rows)[tag.str.fullmatch(r"L\d+-D\d+-S", na=False) & ~failed]
+    treated = pd.DataFrame(rows)[tag.str.fullmatch(r"L\d+-D\d+-S", na=False) & ~failed]
+    # Control wells carry drug ids of their own.
+    return treated.assign(drug_id=treated["drug_id"].cat.remove_unused_categories())
 
 
 def read_prism(table: Table, options: Options) -> pd.DataFrame:
