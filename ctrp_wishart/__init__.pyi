@@ -1,3 +1,4 @@
+from .analysis.assign import assign as assign
 from .data.containers import DrugCovariances as DrugCovariances
 from .data.containers import Screen as Screen
 from .data.containers import Source as Source
@@ -7,6 +8,7 @@ from .data.ctrp_archive import load_ctrp as load_ctrp
 from .data.ctrp_published import load_ctrp_published as load_ctrp_published
 from .data.readers.matrices import read_matrices as read_matrices
 from .data.readers.screens import read_screen as read_screen
+from .errors import DataWarning as DataWarning
 from .errors import FitWarning as FitWarning
 from .errors import InputError as InputError
 from .evaluation.agreement import inverse_purity as inverse_purity
@@ -20,8 +22,7 @@ from .models.saving import load_model as load_model
 from .models.selection import select_k as select_k
 from .models.simulate import simulate_mixture as simulate_mixture
 from .models.simulate import simulate_moe as simulate_moe
-from .analysis.assign import assign as assign
+from .parallel import dask_cluster as dask_cluster
 from .pipeline import analyze as analyze
 from .results import Results as Results
 from .storage.folder import load_results as load_results
-from .parallel import dask_cluster as dask_cluster

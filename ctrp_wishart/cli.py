@@ -55,7 +55,9 @@ def _all_of(*decorators: Any) -> Callable[[Any], Any]:
 data_dir = option("--data-dir", type=PATH, help="The data folder (or CTRP_WISHART_DATA).")
 quiet = option("--quiet", is_flag=True, help="Show no progress.")
 doses = option("--doses", type=_numbers, metavar="A,B,...", help="The dose grid, in µM.")
-align = option("--align", type=Choice(["shared", "rank", "interpolate"]), help="The dose grid's rule.")
+align = option(
+    "--align", type=Choice(["shared", "rank", "interpolate"]), help="The dose grid's rule."
+)
 shrinkage = option("--shrinkage", type=_share, metavar="0..1|auto", help="For small screens.")
 analysis_options = _all_of(
     option("-o", "--output", type=PATH, required=True, help="The results folder."),
@@ -80,8 +82,13 @@ reading_options = _all_of(
     *(option(f"--{role}-column") for role in ("drug", "sample", "dose", "response", "moa")),
     option("--covariates", type=_names, metavar="A,B,...", help="Columns of the drug table."),
     option("--dose-unit", help="M, mM, uM, nM, pM, or log10-M and the like."),
-    option("--response-unit", help="fraction, percent, inhibition, percent-inhibition, log2-fold-change."),
-    option("--where", type=_condition, multiple=True, metavar="COLUMN=VALUE", help="Keep these rows."),
+    option(
+        "--response-unit",
+        help="fraction, percent, inhibition, percent-inhibition, log2-fold-change.",
+    ),
+    option(
+        "--where", type=_condition, multiple=True, metavar="COLUMN=VALUE", help="Keep these rows."
+    ),
     option("--sheet", help="The Excel sheet."),
     option("--encoding", help="Of a text file, such as cp1250."),
     option("--decimal", type=Choice([".", ","]), help="The decimal mark."),

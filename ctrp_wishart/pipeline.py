@@ -155,17 +155,23 @@ def _run(
         agreement=attempt("agreement", agreement_table, classes, clusterings, drug_sets, seed),
         enrichment=attempt("enrichment", tables.enrichment, data, shown_fits),
         nearest=neighbour_table(similarity, drugs, N_NEAREST),
-        mechanisms=attempt("mechanisms", predict_mechanisms, similarity.views["combined"], drugs, seed),
+        mechanisms=attempt(
+            "mechanisms", predict_mechanisms, similarity.views["combined"], drugs, seed
+        ),
         scoreboard=attempt("scoreboard", scoreboard, similarity, drugs, seed),
         example_curves=attempt("example_curves", tables.example_curves, data, model),
         auc_heatmap=heatmap,
-        paper_comparison=attempt("paper_comparison", paper.paper_comparison, data, settings, fits, block, fitter),
+        paper_comparison=attempt(
+            "paper_comparison", paper.paper_comparison, data, settings, fits, block, fitter
+        ),
         matrix_comparison=attempt("matrix_comparison", paper.matrix_comparison, data, published),
     )
 
 
 def _runnable(settings: Settings, covariates: pd.DataFrame, skipped: _Skipped) -> dict:
-    reason = "The experts need covariates, such as status or SMILES in --drugs, or --gate selectivity."
+    reason = (
+        "The experts need covariates, such as status or SMILES in --drugs, or --gate selectivity."
+    )
     for method in settings.ks:
         if ESTIMATORS[method].uses_covariates and not covariates.shape[1]:
             skipped[method] = reason

@@ -35,7 +35,9 @@ def assign(
     """Use the saved dose grid and covariate transform. The defaults are the earlier run's."""
     method, old = method or results.primary, results.data
     if method not in results.shown:
-        raise InputError(f"The results have no {method} fit. Choose from {', '.join(results.shown)}.")
+        raise InputError(
+            f"The results have no {method} fit. Choose from {', '.join(results.shown)}."
+        )
     model = results.models[method, results.shown[method]]
     new = screen
     if isinstance(new, Screen):
@@ -46,7 +48,9 @@ def assign(
         covariates, notes = gate_covariates(results.transforms, results.settings.gate, new)
         warnings += notes
     probabilities = model.predict_proba(new.matrices, covariates)
-    if {new.align, old.align}.isdisjoint({"rank", "none"}) and not np.allclose(new.doses, old.doses):
+    if {new.align, old.align}.isdisjoint({"rank", "none"}) and not np.allclose(
+        new.doses, old.doses
+    ):
         warnings.append("These matrices are at other doses than the earlier run's.")
     if scale_warning := _scale_warning(old, new):
         warnings.append(scale_warning)

@@ -27,7 +27,9 @@ class Fitter:
     progress: bool
     checkpoints: Path | None
 
-    def fit(self, plans: Mapping[Key, tuple[Any, pd.DataFrame | None]], what: str) -> dict[Key, Any]:
+    def fit(
+        self, plans: Mapping[Key, tuple[Any, pd.DataFrame | None]], what: str
+    ) -> dict[Key, Any]:
         """Fit each estimator with its covariates, which a plain mixture does without."""
         plans = {key: (m, x if m.uses_covariates else None) for key, (m, x) in plans.items()}
         paths = {key: self._checkpoint(*plan) for key, plan in plans.items()}

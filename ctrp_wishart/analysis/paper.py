@@ -36,10 +36,15 @@ def paper_comparison(
     size = "{} × {}".format(*block.shape)
     rows = [("Complete AUC block", "370 × 172", size, "Its rows are experiments, not cell lines.")]
     for method, model in fitter.fit(plans, "Repeating the paper's fits").items():
-        name, classes = f"{METHOD_NAMES[method]}, paper's prior, K = 5", data.drugs["moa"][block.columns]
+        name, classes = (
+            f"{METHOD_NAMES[method]}, paper's prior, K = 5",
+            data.drugs["moa"][block.columns],
+        )
         labels = pd.Series(model.labels_, data.drugs.index)[block.columns]
         dof = " and ".join(f"{value:.1f}" for value in model.dof_[-2:])
-        both = f"{purity(classes, labels):.3f} (inverse purity {inverse_purity(classes, labels):.3f})"
+        both = (
+            f"{purity(classes, labels):.3f} (inverse purity {inverse_purity(classes, labels):.3f})"
+        )
         rows += [
             (f"{name}: two highest ν", _DOF[method], dof, "The same posterior."),
             (f"{name}: elpd", _ELPD[method], f"{model.loo().elpd:.1f}", _ELPD_REASONS[method]),
@@ -52,7 +57,12 @@ def paper_comparison(
             ),
         ]
     rows += [
-        (f"{METHOD_NAMES[m]}, K = {k}: BIC", bic, f"{fits[m, k].bic_:.1f}", "Lower is a better optimum.")
+        (
+            f"{METHOD_NAMES[m]}, K = {k}: BIC",
+            bic,
+            f"{fits[m, k].bic_:.1f}",
+            "Lower is a better optimum.",
+        )
         for (m, k), bic in _BIC.items()
         if (m, k) in fits
     ]

@@ -18,7 +18,9 @@ def ranges_of_k(n: int, preset: str, k: Any, methods: Any) -> dict[str, list[int
         check_choice("method", method, METHODS)
     ranges = {}
     for method in filter(methods.__contains__, METHODS):
-        highest = min(8 if preset == "paper" and is_bayesian(method) else 11, n // _DRUGS_PER_CLUSTER)
+        highest = min(
+            8 if preset == "paper" and is_bayesian(method) else 11, n // _DRUGS_PER_CLUSTER
+        )
         default = range(2, highest + 1) if highest > 2 else [1, 2]
         ks = default if k is None else list(k) if isinstance(k, Iterable) else [k]
         ranges[method] = sorted({check_n_components(each, n) for each in ks or [None]})

@@ -79,7 +79,9 @@ def _similarity(results: Results) -> Iterator[Finding]:
     if results.scoreboard is None:
         return
     for kind in ("target", "class"):
-        rows = results.scoreboard[results.scoreboard["metric"] == f"nearest_{kind}"].set_index("view")
+        rows = results.scoreboard[results.scoreboard["metric"] == f"nearest_{kind}"].set_index(
+            "view"
+        )
         if len(rows):
             yield Finding(
                 "found",

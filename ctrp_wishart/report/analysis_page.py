@@ -47,7 +47,9 @@ def write_report(results: Results, folder: Path) -> None:
 def _table(title: str, rows: pd.DataFrame, folded: bool = False) -> Table | None:
     rows = worded(rows, *rows.columns.intersection(["method", "metric", "view", "drug_set"]))
     rows = rows.dropna(axis=1, how="all")
-    rows = rows.rename(columns=lambda name: _HEADINGS.get(name, name.replace("_", " ").capitalize()))
+    rows = rows.rename(
+        columns=lambda name: _HEADINGS.get(name, name.replace("_", " ").capitalize())
+    )
     return Table(title, rows, folded) if len(rows) else None
 
 
@@ -78,7 +80,9 @@ def _data(results: Results) -> Section:
                 "Dose-response curves of each cluster's most typical drug, one line per sample.",
                 partial(cluster_figures.example_curves, results),
             ),
-            _table("How the data were read", pd.DataFrame({"note": data.source.notes}), folded=True),
+            _table(
+                "How the data were read", pd.DataFrame({"note": data.source.notes}), folded=True
+            ),
         ],
     )
 
@@ -256,14 +260,20 @@ def _paper(results: Results) -> Section:
             "Each drug's variance at each dose, recomputed against published. The published ones "
             "appear to be of raw log2 luminescence, so those of viability are far smaller."
         )
-        blocks = _plot(results, "matrix_comparison", "The comparison", caption, charts.matrix_comparison)
-    return Section("The paper", "What Mai and Zhao (2026) published, beside what we measure.", blocks)
+        blocks = _plot(
+            results, "matrix_comparison", "The comparison", caption, charts.matrix_comparison
+        )
+    return Section(
+        "The paper", "What Mai and Zhao (2026) published, beside what we measure.", blocks
+    )
 
 
 def _methods(results: Results) -> Section:
     source = results.data.source
     record = {**vars(results.settings), **results.versions, **source.checksums}
-    skipped = [f"{WORDS[m]} was skipped. {why}" for m, why in results.skipped.items() if m in METHOD_NAMES]
+    skipped = [
+        f"{WORDS[m]} was skipped. {why}" for m, why in results.skipped.items() if m in METHOD_NAMES
+    ]
     return Section(
         "Methods",
         "Covariances are clustered by mixtures of Wishart distributions, with or without "

@@ -18,7 +18,9 @@ def criteria(results: Results) -> Any:
         + p9.geom_point(data=table[table["selected"]], size=4, fill="none", show_legend=False)
         + p9.facet_wrap("variable", scales="free_y")
         + p9.scale_color_manual(METHOD_COLOURS)
-        + p9.scale_x_continuous(breaks=table["k"].unique()[:: 1 + table["k"].nunique() // 12].tolist())
+        + p9.scale_x_continuous(
+            breaks=table["k"].unique()[:: 1 + table["k"].nunique() // 12].tolist()
+        )
         + p9.labs(x="Number of clusters, K", y="")
         + theme(3.1)
     )

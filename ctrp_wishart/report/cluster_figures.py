@@ -22,7 +22,9 @@ def example_curves(results: Results, table: pd.DataFrame) -> Figure:
     for axis, (cluster, rows) in zip(axes, table.groupby("cluster"), strict=True):
         curves = rows.pivot(index="dose", columns="sample", values="response")
         axis.plot(curves.to_numpy(), color=colour(cluster - 1), alpha=0.45, linewidth=0.8)
-        axis.set_xticks(range(len(curves)), results.data.dose_labels, rotation=45, ha="right", size=7)
+        axis.set_xticks(
+            range(len(curves)), results.data.dose_labels, rotation=45, ha="right", size=7
+        )
         name = results.data.drugs["name"][rows["drug_id"].iloc[0]]
         axis.set_title(wrapped(f"Cluster {cluster}: {name}", 28))
     figure.supylabel(results.data.source.response, size=9)
@@ -33,7 +35,10 @@ def cluster_matrices(results: Results, component: int) -> Figure:
     mean = results.model.scales_[component] * results.model.dof_[component]
     spreads, labels = np.sqrt(np.diag(mean)), results.data.dose_labels
     figure, axes = panels(2, 2, 2.6)
-    shown = [("covariance", mean, "viridis"), ("correlation", mean / np.outer(spreads, spreads), "cividis")]
+    shown = [
+        ("covariance", mean, "viridis"),
+        ("correlation", mean / np.outer(spreads, spreads), "cividis"),
+    ]
     ticks = range(0, len(labels), 1 + len(labels) // 13)
     for axis, (title, matrix, colours) in zip(axes, shown, strict=True):
         figure.colorbar(axis.imshow(matrix, colours), ax=axis)
@@ -56,7 +61,9 @@ def alluvial(results: Results) -> Figure:
 def auc_heatmap(results: Results, heatmap: Any) -> Figure:
     figure = Figure((WIDTH, 8), layout="constrained")
     tree, bands, cells, legend = figure.subplots(4, height_ratios=(0.9, 1.2, 4, 1.9))
-    drawn = dendrogram(heatmap.drug_linkage, ax=tree, no_labels=True, link_color_func=lambda _: "#444")
+    drawn = dendrogram(
+        heatmap.drug_linkage, ax=tree, no_labels=True, link_color_func=lambda _: "#444"
+    )
     tree.collections[0].set_linewidth(0.6)
     block = heatmap.block.iloc[leaves_list(heatmap.sample_linkage), drawn["leaves"]]
     drugs, tracks, handles = results.data.drugs, {}, []
@@ -65,7 +72,7 @@ def auc_heatmap(results: Results, heatmap: Any) -> Figure:
             tracks[title], levels = pd.factorize(_commonest(drugs[column]), sort=True)
             handles += [
                 Patch(color=colour(code), label=wrapped(f"{title}: {level}", 38))
-                for code, level in enumerate(levels[:_MOST_CLASSES + 1])
+                for code, level in enumerate(levels[: _MOST_CLASSES + 1])
             ]
     tracks |= {METHOD_NAMES[key[0]]: results.models[key].labels_ for key in results.shown.items()}
     codes = np.array(list(tracks.values()))[:, drugs.index.get_indexer(block.columns)]

@@ -35,8 +35,12 @@ def _molecule(smiles: Any) -> dict[str, Any] | None:
         return None
     rdDepictor.Compute2DCoords(molecule)
     Chem.Kekulize(molecule, clearAromaticFlags=True)
-    points = (molecule.GetConformer().GetPositions()[:, :2] * (16, -16)).round().astype(int).tolist()
-    atoms = [[*point, _label(atom)] for point, atom in zip(points, molecule.GetAtoms(), strict=True)]
+    points = (
+        (molecule.GetConformer().GetPositions()[:, :2] * (16, -16)).round().astype(int).tolist()
+    )
+    atoms = [
+        [*point, _label(atom)] for point, atom in zip(points, molecule.GetAtoms(), strict=True)
+    ]
     bonds = [
         [bond.GetBeginAtomIdx(), bond.GetEndAtomIdx(), int(bond.GetBondTypeAsDouble())]
         for bond in molecule.GetBonds()

@@ -64,11 +64,17 @@ def em_convergence(models: list[Any]) -> Figure:
     figure, axes = panels(2 * len(models), 2, 1.9)
     for model, climb, starts in zip(models, axes[::2], axes[1::2], strict=True):
         climb.plot(range(1, model.n_iter_ + 1), model.trace_, ".-", color="#333")
-        climb.set(title=METHOD_NAMES[model.method], xlabel="Step of the last climb", ylabel="Log-likelihood")
+        climb.set(
+            title=METHOD_NAMES[model.method],
+            xlabel="Step of the last climb",
+            ylabel="Log-likelihood",
+        )
         gaps = np.sort(model.log_likelihood_ - model.start_log_likelihoods_)
         starts.plot(range(1, len(gaps) + 1), gaps, "o", color="#0072B2")
         starts.set(title=f"{model.n_best_starts_} of {len(gaps)} starts reached the best")
-        starts.set(xlabel="Start", ylabel="Below the best", ylim=(min(gaps[0], 0) - 0.2, gaps[-1] + 1))
+        starts.set(
+            xlabel="Start", ylabel="Below the best", ylim=(min(gaps[0], 0) - 0.2, gaps[-1] + 1)
+        )
         for axis in (climb, starts):
             axis.ticklabel_format(useOffset=False)
             axis.xaxis.set_major_locator(MaxNLocator(integer=True))

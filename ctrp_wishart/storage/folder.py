@@ -20,9 +20,7 @@ from ctrp_wishart.storage.summary import (
 from ctrp_wishart.storage.workspace import Workspace, sync_files
 
 
-def save_results(
-    results: Results, folder: Path, *, force: bool = False
-) -> Path:
+def save_results(results: Results, folder: Path, *, force: bool = False) -> Path:
     check_destination(folder, force=force)
     workspace = Workspace(folder)
     with workspace.draft() as draft:
@@ -114,6 +112,8 @@ def _foreign_entries(folder: Path) -> list[str]:
 
 
 def _draw(results: Results, folder: Path) -> None:
-    from ctrp_wishart.report.analysis_page import write_report  # Only drawing should wait for plotnine.
+    from ctrp_wishart.report.analysis_page import (
+        write_report,
+    )  # Only drawing should wait for plotnine.
 
     write_report(results, folder)

@@ -220,7 +220,7 @@ def _encoding(path: Path, given: str | None) -> str:
         return marked[0]
     if b"\0" in head[:2]:
         return "utf-16-le" if head[0] else "utf-16-be"
-    return "utf-8" if is_utf8 else "cp1252"
+    return "utf-8" if is_utf8 and not decoder.getstate()[0] else "cp1252"
 
 
 def _fields(line: str, delimiter: str) -> list[str]:
