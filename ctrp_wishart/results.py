@@ -77,7 +77,7 @@ class Results:
     covariates: pd.DataFrame | None
     """drug_id, then each gate covariate."""
     covariate_gain: pd.DataFrame | None
-    """covariates, k, elpd_difference, se: each set of covariates against the plain mixture."""
+    """covariates, k, elpd_difference, se, converged: each set against the plain mixture."""
     stability: pd.DataFrame | None
     """k, stability, low, high, recommended, resampled ("samples" or "drugs"): the mean adjusted
     Rand index between EM's clusters and refits to resampled data, and its 10% and 90% points."""

@@ -57,4 +57,7 @@ def covariate_gain(
     plans["none"] = estimator(settings, "bayes", k), None
     done |= fitter.fit({n: p for n, p in plans.items() if n not in done}, "Comparing covariates")
     rows = [(name, k, *elpd_difference(done[name], done["none"])) for name in sets]
-    return pd.DataFrame(rows, columns=["covariates", "k", "elpd_difference", "se"])
+    converged = [done[name].converged_ and done["none"].converged_ for name in sets]
+    return pd.DataFrame(rows, columns=["covariates", "k", "elpd_difference", "se"]).assign(
+        converged=converged
+    )

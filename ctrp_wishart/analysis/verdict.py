@@ -8,6 +8,10 @@ from ctrp_wishart.settings import METHOD_NAMES
 
 _SIGNIFICANT = 0.05
 _WEAK_AMI = 0.2
+_COVARIATES = {
+    "drug": "What is known of a drug, such as its status or structure,",
+    "selectivity": "Knowing which samples respond to a drug",
+}
 
 
 def findings(results: Results) -> list[Finding]:
@@ -41,9 +45,11 @@ def _clusters(results: Results) -> Iterator[Finding]:
     yield Finding("found", f"By the doses at which they tell samples apart, {found}.")
     gain = results.covariate_gain
     if gain is not None and len(sizes) > 1:
-        better = gain["covariates"][gain["elpd_difference"] > (2 * gain["se"]).clip(lower=4)]
-        verdict = f"These sets do: {', '.join(better)}." if len(better) else "No set clearly does."
-        yield Finding("found", f"Do covariates help to predict a drug's dose shape? {verdict}")
+        clear = gain["converged"] & (gain["elpd_difference"] > (2 * gain["se"]).clip(lower=4))
+        for name, helps in zip(gain["covariates"], clear, strict=True):
+            if name in _COVARIATES:
+                verdict = "helps" if helps else "does not clearly help"
+                yield Finding("found", f"{_COVARIATES[name]} {verdict} to predict its dose shape.")
 
 
 def _mechanism(results: Results) -> Iterator[Finding]:
@@ -53,7 +59,7 @@ def _mechanism(results: Results) -> Iterator[Finding]:
     table = table[table["k"] == results.shown[results.primary]]
     for row in table[table["method"] == results.primary].itertuples():
         at_chance, weak = row.p_value > _SIGNIFICANT, row.value < _WEAK_AMI
-        if row.drug_set != "all" and not at_chance:
+        if row.drug_set != "all" and (not at_chance or row.n == table["n"].max()):
             continue
         how = "better than chance" + (", but weakly" if weak else "")
         drugs = "annotated drugs" if row.drug_set == "all" else "drugs with complete AUC"

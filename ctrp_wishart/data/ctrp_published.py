@@ -22,7 +22,7 @@ _DRUG_COLUMNS = {
 
 
 def load_ctrp_published(*, data_dir: Any = None, progress: bool = True) -> DrugCovariances:
-    """The matrices of Mai and Zhao in their file's order, downloaded into ``data_dir`` if need be."""
+    """The matrices of Mai and Zhao in their file's order, from or into ``data_dir``."""
     names = ("ctrp-published", "ctrp-auc")
     files = {k: v for n in names for k, v in fetch(n, data_dir=data_dir, progress=progress).items()}
     matrices = rdata.read_rda(files["CTRP_viability_S_list.RData"])["S_list"]

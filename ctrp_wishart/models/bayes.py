@@ -14,7 +14,7 @@ from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.em_search import EMSearch
 from ctrp_wishart.models.gates import Gate, log_gate
-from ctrp_wishart.models.mcmc.chains import SAMPLERS, run_chain
+from ctrp_wishart.models.mcmc.chains import SAMPLERS, run_chain, start_chain, without_poor_modes
 from ctrp_wishart.models.mcmc.diagnostics import Loo, ess, psis_loo, r_hat
 from ctrp_wishart.models.mcmc.posterior import average_membership, item_blocks, relabel, thinned
 from ctrp_wishart.models.mcmc.state import Draws
@@ -129,9 +129,12 @@ class _BayesianEstimator(WishartEstimator):
         )
         search = EMSearch(matrices, k, fixed_dof)
         start = None if self.init is None else given_start(self.init, target.features, k, target.p)
-        chain = partial(run_chain, target, search, start, self.sampler, *lengths)
+        begin = partial(start_chain, target, search, start, self.sampler, self.n_warmup)
+        chain = partial(run_chain, target, self.sampler, *lengths)
         with progress_bar("Sampling", len(seeds) * sum(lengths), self.progress) as advance:
-            tasks = [partial(chain, seed, advance if runs_locally() else None) for seed in seeds]
+            starts = run_tasks([partial(begin, seed) for seed in seeds], self.n_jobs)
+            step = advance if runs_locally() else None
+            tasks = [partial(chain, each, step) for each in without_poor_modes(target, starts)]
             chains = run_tasks(tasks, self.n_jobs)
         draws = Draws(*map(np.concatenate, zip(*chains, strict=True)))
         draws = relabel(target, draws, keep_order=fixed_dof is not None and np.ptp(fixed_dof) > 0)

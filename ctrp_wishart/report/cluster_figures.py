@@ -59,8 +59,8 @@ def alluvial(results: Results) -> Figure:
 
 
 def auc_heatmap(results: Results, heatmap: Any) -> Figure:
-    figure = Figure((WIDTH, 8), layout="constrained")
-    tree, bands, cells, legend = figure.subplots(4, height_ratios=(0.9, 1.2, 4, 1.9))
+    figure = Figure((WIDTH, 8.5), layout="constrained")
+    tree, bands, cells = figure.subplots(3, height_ratios=(0.9, 1.3, 4))
     drawn = dendrogram(
         heatmap.drug_linkage, ax=tree, no_labels=True, link_color_func=lambda _: "#444"
     )
@@ -75,6 +75,8 @@ def auc_heatmap(results: Results, heatmap: Any) -> Figure:
                 for code, level in enumerate(levels[: _MOST_CLASSES + 1])
             ]
     tracks |= {METHOD_NAMES[key[0]]: results.models[key].labels_ for key in results.shown.items()}
+    clusters = range(max(results.shown.values()))
+    handles += [Patch(color=colour(k), label=f"Cluster {k + 1}") for k in clusters]
     codes = np.array(list(tracks.values()))[:, drugs.index.get_indexer(block.columns)]
     pixels = [[to_rgb("white" if code < 0 else colour(code)) for code in row] for row in codes]
     bands.imshow(pixels, aspect="auto", interpolation="none")
@@ -84,10 +86,8 @@ def auc_heatmap(results: Results, heatmap: Any) -> Figure:
     cells.set(xlabel=f"{block.shape[1]} drugs", ylabel=f"{len(block)} experiments", yticks=[])
     for axis in (bands, cells):
         axis.set_xticks([])
-    for axis in (tree, legend):
-        axis.set_axis_off()
-    if handles:
-        figure.legend(handles=handles, ncols=3, loc="lower center", fontsize=7, frameon=False)
+    tree.set_axis_off()
+    figure.legend(handles=handles, ncols=3, loc="outside lower center", fontsize=7, frameon=False)
     return figure
 
 
@@ -96,6 +96,7 @@ def coclustering(model: Any) -> Figure:
     figure, [axis] = panels(1, 1, 3.8)
     image = axis.imshow(model.coclustering()[np.ix_(order, order)], "Blues", vmin=0, vmax=1)
     figure.colorbar(image, ax=axis, label="Probability of sharing a cluster")
+    figure.set_figwidth(5)
     axis.set(xticks=[], yticks=[], xlabel="Drugs, by cluster", ylabel="Drugs, by cluster")
     return figure
 

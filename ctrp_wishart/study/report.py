@@ -65,7 +65,8 @@ def _checks(accuracy: pd.DataFrame) -> list[str]:
     coverage = largest[["coverage_dof", "coverage_scales"]]
     return [
         f"Mean error falls with n in {falls.sum()} of {len(falls)} series. The highest share of "
-        f"EM runs that collapsed or did not converge, in any setting, is {accuracy['failed'].max():.0%}.",
+        "EM runs that collapsed or did not converge, in any setting, is "
+        f"{accuracy['failed'].max():.0%}.",
         f"At n = {largest['n'].max()}, coverage of ν and Σ runs from "
         f"{coverage.min(axis=None):.1%} to {coverage.max(axis=None):.1%}.",
     ]

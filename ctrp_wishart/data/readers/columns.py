@@ -43,8 +43,8 @@ def choose(table: Table, role: str, given: str | None = None) -> str | None:
     option = f"--{role}-column"
     found = candidates(table, role) if given is None else [find_column(table, given, option)]
     if found:
-        rival = f", a more usual name for it than {found[1]!r}" if found[1:] else ""
-        table.notes.append(f"{table.name}: the {role} is column {found[0]!r}{rival}.")
+        rival = f" (a more usual name than {found[1]!r})" if found[1:] else ""
+        table.notes.append(f"{table.name}: column {found[0]!r} gives the {role}{rival}.")
     return found[0] if found else None
 
 

@@ -153,7 +153,7 @@ def _identified(
         # In a table of responses, a bare "name" or "class" may as well describe the sample.
         if found and key(found[0]) not in ("name", "class"):
             roles[role] = found[0]
-            table.notes.append(f"{table.name}: the drug's {role} is column {found[0]!r}.")
+            table.notes.append(f"{table.name}: column {found[0]!r} gives the drug's {role}.")
     cells = table.columns([*roles.values(), *others])
     return pd.DataFrame({role: texts(cells[name]) for role, name in roles.items()}), cells
 

@@ -26,7 +26,7 @@ def read_matrices(
     moa_column: str | None = None,
     covariates: Sequence[str] | None = None,
 ) -> DrugCovariances:
-    """Read a .npy, .npz, .rds or .RData file. ``doses`` label the rows; the rest as ``read_screen``."""
+    """Read a .npy, .npz, .rds or .RData file. ``doses`` label the matrices' rows."""
     path = existing_file(source)
     try:
         named, stored_doses = _named_matrices(_load(path))

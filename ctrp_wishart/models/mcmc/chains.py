@@ -1,6 +1,7 @@
 """Starting and running one chain."""
 
 from collections.abc import Callable
+from copy import deepcopy
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from ctrp_wishart.parallel import stop_if_cancelled
 SAMPLERS = {"collapsed": collapsed_sweeps, "paper": paper_sweeps}
 _ITEM_UPDATES_PER_CHUNK = 500_000
 _PILOT_SWEEPS = 40
+_POOR_MODE = 8.0
+Start = tuple[State, np.random.Generator]
 
 
 def initial_state(target: Target, labels: np.ndarray, dof: np.ndarray) -> State:
@@ -25,21 +28,39 @@ def initial_state(target: Target, labels: np.ndarray, dof: np.ndarray) -> State:
     return State(labels.copy(), sums, dof.copy(), np.zeros_like(sums), coefficients, widths, scores)
 
 
-def run_chain(
+def start_chain(
     target: Target,
     search: EMSearch,
-    start: np.ndarray | None,
+    given: np.ndarray | None,
+    sampler: str,
+    n_warmup: int,
+    seed: np.random.SeedSequence,
+) -> Start:
+    rng = np.random.default_rng(seed)
+    if given is None:
+        return _best_start(target, search, sampler, n_warmup, rng), rng
+    return _state_from(target, search, given, search.climb(given, max_steps=1).dof), rng
+
+
+def without_poor_modes(target: Target, starts: list[Start]) -> list[Start]:
+    """A chain that began far below the best one would stay there, so it takes the best's place."""
+    heights = np.array([_log_posterior(target, state) for state, _ in starts])
+    best = starts[heights.argmax()][0]
+    return [
+        (best if height < heights.max() - _POOR_MODE else state, rng)
+        for height, (state, rng) in zip(heights, starts, strict=True)
+    ]
+
+
+def run_chain(
+    target: Target,
     sampler: str,
     n_warmup: int,
     n_draws: int,
-    seed: np.random.SeedSequence,
+    start: Start,
     advance: Callable[[float], None] | None,
 ) -> Draws:
-    rng = np.random.default_rng(seed)
-    if start is None:
-        state = _best_start(target, search, sampler, n_warmup, rng)
-    else:
-        state = _state_from(target, search, start, search.climb(start, max_steps=1).dof)
+    state, rng = deepcopy(start)
     total = n_warmup + n_draws
     draws = Draws.empty(total, state)
     chunk = max(1, _ITEM_UPDATES_PER_CHUNK // state.scores.size)
