@@ -36,7 +36,10 @@ def demo(**options: Any) -> None:
 
 
 def ctrp(source: str | None = None, archive: Path | None = None, **options: Any) -> None:
-    loading = {"data_dir": options.get("data_dir"), "progress": not options["quiet"]}
+    loading: dict[str, Any] = {
+        "data_dir": options.get("data_dir"),
+        "progress": not options["quiet"],
+    }
     reading = _take(options, "response doses")
     if (source or ("archive" if archive else "published")) == "published":
         refuse_options("the published matrices", reading | {"archive": archive})

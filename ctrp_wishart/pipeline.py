@@ -183,7 +183,8 @@ def _runnable(settings: Settings, covariates: pd.DataFrame, skipped: _Skipped) -
 def _baselines(
     data: DrugCovariances, ks: list[int], skipped: _Skipped
 ) -> tuple[AucHeatmap | None, dict]:
-    heatmap, clusterings = None, {}
+    heatmap = None
+    clusterings: dict[tuple[str, int], pd.Series] = {}
     if (block := skipped.attempt("auc_heatmap", baselines.complete_auc_block, data)) is not None:
         heatmap = AucHeatmap(block, linkage(block.T, "complete"), linkage(block, "complete"))
         clusterings |= baselines.cut("auc-complete", heatmap.drug_linkage, block.columns, ks)

@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
+from arviz_stats.base import array_stats
 from scipy import special, stats
 
 import ctrp_wishart as cw
 from ctrp_wishart.models.gates import Gate
 from ctrp_wishart.models.mcmc import sweeps
 from ctrp_wishart.models.mcmc.chains import SAMPLERS, initial_state
-from ctrp_wishart.models.mcmc.diagnostics import ess
+from ctrp_wishart.models.mcmc.diagnostics import ess, psis_loo
 from ctrp_wishart.models.mcmc.state import Draws
 from ctrp_wishart.models.priors import posterior_target
 from ctrp_wishart.models.starts import one_hot
@@ -66,3 +67,16 @@ def test_psis_loo_equals_exact_leave_one_out():
     model = cw.BayesianWishartMixture(prior=prior, dof=6, random_state=0).fit(matrices)
     exact = stats.betaprime.logpdf(values, 3, (3 + 11 * 6) / 2, scale=1 + values.sum() - values)
     np.testing.assert_allclose(model.loo().pointwise, exact, atol=0.03)
+
+
+@pytest.mark.parametrize("n_draws", [100, 1500])
+def test_psis_equals_arvizs(n_draws):
+    log_likelihood = -(np.random.default_rng(0).normal(size=(n_draws, 8)) ** 2) * np.linspace(
+        0.05, 1, 8
+    )
+    log_weights, pareto_k = array_stats.psislw(log_likelihood.T)
+    loo = psis_loo([log_likelihood])
+    np.testing.assert_allclose(loo.pareto_k, pareto_k, atol=1e-6)
+    np.testing.assert_allclose(
+        loo.pointwise, special.logsumexp(log_weights + log_likelihood.T, axis=1)
+    )

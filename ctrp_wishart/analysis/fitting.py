@@ -33,7 +33,7 @@ class Fitter:
         """Fit each estimator with its covariates, which a plain mixture does without."""
         plans = {key: (m, x if m.uses_covariates else None) for key, (m, x) in plans.items()}
         paths = {key: self._checkpoint(*plan) for key, plan in plans.items()}
-        fitted = {}
+        fitted: dict[Key, Any] = {}
         for key, path in paths.items():
             with suppress(InputError):  # Absent or damaged: it is fitted again.
                 fitted |= {key: load_model(path)} if path else {}

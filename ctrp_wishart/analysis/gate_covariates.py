@@ -51,7 +51,10 @@ def covariate_gain(
         raise InputError("It needs covariates and the method bayes-moe.")
     if len(sets) == 2:
         sets["all"] = sets["drug"].join(sets["selectivity"])
-    done = {"none": fits.get(("bayes", k)), settings.gate: fits.get(("bayes-moe", k))}
+    done: dict[str, Any] = {
+        "none": fits.get(("bayes", k)),
+        settings.gate: fits.get(("bayes-moe", k)),
+    }
     done = {name: model for name, model in done.items() if model is not None}
     plans = {name: (estimator(settings, "bayes-moe", k), table) for name, table in sets.items()}
     plans["none"] = estimator(settings, "bayes", k), None

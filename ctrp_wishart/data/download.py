@@ -80,8 +80,9 @@ def _download(address: str, path: Path, pin: dict[str, Any], progress: bool) -> 
                 )
             return None
         except requests.HTTPError as error:
-            cause = f"the server answered {error.response.status_code}"
-            if error.response.status_code < 500:
+            status = getattr(error.response, "status_code", 500)
+            cause = f"the server answered {status}"
+            if status < 500:
                 break
         except requests.RequestException:
             cause = "no connection, or it was cut off"

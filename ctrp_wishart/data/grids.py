@@ -43,7 +43,7 @@ def _shared_grid(series: list[np.ndarray]) -> np.ndarray:
         # One or two doses have no shape, however many drugs share them.
         return len(grid) > 2, n_drugs * len(grid), len(grid), sorted(grid)
 
-    return doses[sorted(max(candidates, key=data_kept))]
+    return doses[max(map(data_kept, candidates))[-1]]
 
 
 def _interpolation_grid(series: list[np.ndarray]) -> np.ndarray:

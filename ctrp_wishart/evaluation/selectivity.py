@@ -38,7 +38,7 @@ class SelectivityComponents:
         profiles = np.nan_to_num(_without_general_sensitivity(_standardised(auc)))
         centred = profiles - profiles.mean(axis=1, keepdims=True)
         axes, values, _ = np.linalg.svd(centred, full_matrices=False)
-        n = min(_N_COMPONENTS, len(data.drugs) // 5, np.count_nonzero(values > 1e-6))
+        n = min(_N_COMPONENTS, len(data.drugs) // 5, int(np.count_nonzero(values > 1e-6)))
         axes = axes[:, :n] * np.sign(axes[np.abs(axes[:, :n]).argmax(axis=0), range(n)])
         return cls(list(auc.index), (axes / np.sqrt(len(axes))).tolist())
 

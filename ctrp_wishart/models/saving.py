@@ -48,7 +48,10 @@ def load_model(path: str | PathLike[str]) -> Any:
     if not Path(path).is_file():
         raise InputError(f"{path} is not a file. Give the path that model.save wrote to.")
     try:
-        with np.lib.npyio.NpzFile(Path(path), allow_pickle=False) as arrays:
+        with (
+            Path(path).open("rb") as file,
+            np.lib.npyio.NpzFile(file, allow_pickle=False) as arrays,
+        ):
             header = json.loads(arrays["header"].tobytes())
             version = header["version"]
             if header["format"] != FORMAT:

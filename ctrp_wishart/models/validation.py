@@ -98,8 +98,8 @@ def _stack(matrices: Any, what: str) -> np.ndarray:
     return stack
 
 
-def _refuse(bad: np.ndarray, what: str, cause: str, remedy: str) -> None:
-    first, *others = np.flatnonzero(bad).tolist() or [None]
-    if first is not None:
+def _refuse(bad: Any, what: str, cause: str, remedy: str) -> None:
+    if bad.any():
+        first, *others = np.flatnonzero(bad)
         more = f" (so too {len(others)} more, from {what}[{others[0]}])" if others else ""
         raise InputError(f"{what}[{first}] {cause}{more}. {remedy}, or leave it out.")

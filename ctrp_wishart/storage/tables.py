@@ -47,7 +47,7 @@ def _kind(column: pd.Series) -> str:
 
 
 def _parse(cells: list[str], kind: str) -> pd.Series:
-    parse, dtype = {
+    readers: dict[str, tuple[Any, Any]] = {
         "bool": ("True".__eq__, bool),
         "bool?": ("True".__eq__, "boolean"),
         "int": (int, "int64"),
@@ -55,7 +55,8 @@ def _parse(cells: list[str], kind: str) -> pd.Series:
         "float": (float, float),
         "text": (_text, str),
         "text?": (_text, None),
-    }[kind]
+    }
+    parse, dtype = readers[kind]
     values = [parse(cell) if cell or kind == "text" else None for cell in cells]
     return pd.Series(values, dtype=dtype)
 

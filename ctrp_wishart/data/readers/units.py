@@ -1,6 +1,7 @@
 """Doses to µM, and responses to viability as a fraction."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from ctrp_wishart.data.readers.cells import key
 from ctrp_wishart.data.readers.tables import Table
 
 _MICROMOLAR = {"M": 1e6, "mM": 1e3, "uM": 1.0, "nM": 1e-3, "pM": 1e-6}
-_VIABILITY = {
+_VIABILITY: dict[str, Any] = {
     "fraction": lambda values: values,
     "percent": lambda values: values / 100,
     "inhibition": lambda values: 1 - values,

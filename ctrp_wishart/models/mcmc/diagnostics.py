@@ -7,6 +7,7 @@ import numpy as np
 from arviz_stats.base import array_stats
 from scipy.special import logsumexp
 
+from ctrp_wishart.models.mcmc.psis import smoothed_log_weights
 from ctrp_wishart.models.saving import savable
 
 HIGH_PARETO_K = 0.7
@@ -43,9 +44,8 @@ def psis_loo(log_likelihood_blocks: Iterable[np.ndarray]) -> Loo:
     """From blocks of (draws, items) log-likelihoods."""
     pointwise, pareto_k = [], []
     for block in log_likelihood_blocks:
-        by_item = np.ascontiguousarray(block.T)
-        with np.errstate(all="ignore"):
-            log_weights, shapes = array_stats.psislw(by_item)
+        by_item = np.sort(np.ascontiguousarray(block.T))[:, ::-1]
+        log_weights, shapes = smoothed_log_weights(by_item)
         pointwise.append(logsumexp(log_weights + by_item, axis=1) - logsumexp(log_weights, axis=1))
         pareto_k.append(shapes)
     return Loo(np.concatenate(pointwise), np.concatenate(pareto_k))

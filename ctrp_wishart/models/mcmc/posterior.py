@@ -20,7 +20,7 @@ def relabel(target: Target, draws: Draws, keep_order: bool) -> Draws:
     the order of rising ν, with the empty ones last.
     """
     rows = np.arange(len(draws.dof))[:, None]
-    pivot = draws.log_likelihood.argmax(keepdims=True)
+    pivot = np.array([draws.log_likelihood.argmax()])
     for _ in range(0 if keep_order else 2):
         membership = average_membership(
             draws.natural[pivot], draws.coefficients[pivot], target.features, target.design
