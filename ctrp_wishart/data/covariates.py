@@ -106,4 +106,4 @@ class CovariateTransform:
             for level in self.levels.get(column, [])[1:]:
                 seen = values.astype(str).isin(self.levels[column])
                 table[f"{name}={level}"] = (values.astype(str) == level).astype(float).where(seen)
-        return table
+        return table.where(np.isfinite(table.to_numpy(float)))

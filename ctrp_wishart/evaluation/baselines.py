@@ -34,8 +34,9 @@ def complete_auc_block(data: DrugCovariances) -> pd.DataFrame:
 
 
 def auc_correlation(auc: pd.DataFrame) -> np.ndarray:
-    """Pearson's r over the samples that two drugs share; 0 for fewer than three."""
-    return auc.corr(min_periods=3).fillna(0).to_numpy()
+    """Pearson's r over the samples that two drugs share; 0 where those are too few to trust."""
+    fewest = int(np.clip(auc.count().median() // 4, 3, 30))
+    return auc.corr(min_periods=fewest).fillna(0).to_numpy()
 
 
 def correlation_tree(data: DrugCovariances) -> np.ndarray:

@@ -10,7 +10,8 @@ from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.baselines import require_auc
 
 _N_COMPONENTS = 3
-_CLIP = 4.0
+_CLIP = 8.0
+_DOSE_WEIGHT = 0.3
 
 
 def selectivity_profiles(data: DrugCovariances) -> np.ndarray:
@@ -19,9 +20,9 @@ def selectivity_profiles(data: DrugCovariances) -> np.ndarray:
     if data.curves is not None:
         tables += [pd.DataFrame(dose) for dose in data.curves.T]
     profiles = [_without_general_sensitivity(_standardised(table)) for table in tables]
-    # Together the doses weigh as much as the AUC, and each by its share of the drug's variance.
+    # Single doses are noisier than AUC, so they weigh less, each by its share of the variance.
     variances = np.diagonal(data.matrices, axis1=1, axis2=2).T
-    weights = [np.ones(len(data.drugs)), *np.sqrt(variances / variances.sum(axis=0))]
+    weights = [np.ones(len(data.drugs)), *_DOSE_WEIGHT * np.sqrt(variances / variances.sum(axis=0))]
     return np.vstack([table * weight for table, weight in zip(profiles, weights, strict=False)])
 
 

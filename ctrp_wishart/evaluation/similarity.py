@@ -13,8 +13,7 @@ from ctrp_wishart.evaluation.selectivity import selectivity_profiles
 
 VIEWS = ("dose_shape", "selectivity", "structure")
 # Dose shape says little about mechanism, so it only decides between near ties.
-_WEIGHTS = {"dose_shape": 0.1, "selectivity": 1.0, "structure": 1.0}
-_NEIGHBOURHOOD = 10
+_WEIGHTS = {"dose_shape": 0.02, "selectivity": 1.0, "structure": 1.0}
 
 
 @dataclass(frozen=True)
@@ -80,15 +79,8 @@ def _selectivity(profiles: np.ndarray, shared: np.ndarray) -> np.ndarray:
 
 
 def _combine(views: dict[str, np.ndarray]) -> np.ndarray:
-    """A weighted mean, then one step of diffusion over the graph of nearest neighbours."""
+    """A weighted mean, in which a view's median stands in for an unknown score."""
     weights = {view: weight for view, weight in _WEIGHTS.items() if view in views}
     filled = {view: np.nan_to_num(views[view], nan=np.nanmedian(views[view])) for view in weights}
-    mean = sum(weights[view] * filled[view] for view in weights) / np.sum(list(weights.values()))
-    mean = mean - np.median(mean)
-    nearest = ranking(mean)[:, : min(_NEIGHBOURHOOD, len(mean) // 10)]
-    rows = np.arange(len(mean))[:, None]
-    steps = np.diag(np.diag(mean))
-    steps[rows, nearest] = np.maximum(mean[rows, nearest], 0) ** 2 / (np.diag(mean)[rows] + 1e-12)
-    diffused = steps @ mean @ steps.T
-    norms = np.sqrt(np.maximum(np.diag(diffused), 1e-300))
-    return (diffused / np.outer(norms, norms) + mean / (np.diag(mean).mean() or 1)) / 2
+    total = sum(weights[view] * filled[view] for view in weights)
+    return total / np.sum(list(weights.values()))

@@ -108,10 +108,12 @@ def read_gdsc(table: Table, options: Options) -> pd.DataFrame:
 
 
 def read_prism(table: Table, options: Options) -> pd.DataFrame:
-    treatments = [name for name in table.header[1:] if "::" in name]
-    if not treatments:
-        raise table.error("no column is named like drug::dose::screen. Choose another --format.")
-    cells = table.columns([table.header[0], *treatments])
+    treatments = [name for name in table.header if "::" in name]
+    others = [position for position, name in enumerate(table.header) if "::" not in name]
+    if not treatments or not others:
+        raise table.error("PRISM's table has a column of cell lines, and drug::dose::screen ones.")
+    table.header[others[0]] = sample = table.header[others[0]] or "cell line"
+    cells = table.columns([sample, *treatments])
     parts = pd.Series(treatments, treatments, name="header").str.split("::")
     doses, samples = numbers(table, parts.str[1]), texts(cells.iloc[:, 0])
     if (screens := parts.str[2].dropna().unique()).size > 1:

@@ -145,7 +145,7 @@ def _from_excel(path: Path, sheet: str | None) -> Table:
 
 
 def _from_text(path: Path, encoding: str | None) -> Table:
-    encoding = _encoding(path, encoding)
+    given, encoding = encoding, _encoding(path, encoding)
     with io.TextIOWrapper(unpacked(path), encoding, newline="") as file:
         lines = [line.lstrip("\ufeff") for _ in range(60) if (line := file.readline(_HEAD_BYTES))]
     if any("\0" in line for line in lines):
@@ -195,7 +195,13 @@ def _from_text(path: Path, encoding: str | None) -> Table:
         return _to_series(cells, row + 2)
 
     note = f"{path.name}: {encoding} text split at {delimiter!r}, header in line {row + 1}."
-    return Table(path.name, header, load, notes=[note])
+    table = Table(path.name, header, load, notes=[note])
+    if encoding == "cp1252" and not given:
+        table.warnings.append(
+            f"{path.name} is not UTF-8 and was read as Windows-1252. "
+            "If names look wrong, save it as UTF-8."
+        )
+    return table
 
 
 def _encoding(path: Path, given: str | None) -> str:

@@ -22,6 +22,7 @@ _VIABILITY: dict[str, Any] = {
 def stated_dose_unit(text: str) -> str | None:
     text = text.casefold().replace("μ", "u").replace("micro", "u").replace("nano", "n")
     text = re.sub(r"(?<=dose)|(?<=concentration)|(?<=conc)(?!entration)", " ", text)
+    text = re.sub(r"(?<![a-z])([munp])[ _]m(?![a-z])", r"\1m", text)
     match = re.search(r"(?<![a-z])([munp]?)m(?:ol(?:ar|/?l)?)?(?![a-z])", text)
     return f"{match[1]}M" if match else None
 
@@ -50,7 +51,7 @@ def to_micromolar(table: Table, doses: pd.Series, header: str, unit: str | None)
 def to_viability(table: Table, values: pd.Series, header: str, unit: str | None) -> pd.Series:
     why = "as given"
     if unit is None:
-        name, size = key(header), values.abs().quantile(0.9)
+        name, size = key(header), values[np.isfinite(values)].abs().quantile(0.9)
         percent = size > 5 or (size > 1.5 and bool(re.search(r"(?i)%|percent|pct", header)))
         if size > 1000:
             raise table.error(
