@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from rdkit import Chem, rdBase
+from rdkit import Chem, DataStructs, rdBase
 from rdkit.Chem import rdFingerprintGenerator
 
 _BITS = 1024
@@ -34,3 +34,21 @@ def fingerprints(smiles: Iterable[Any]) -> np.ndarray:
 def tanimoto(bits: np.ndarray, other_bits: np.ndarray) -> np.ndarray:
     common = bits @ other_bits.T
     return common / (bits.sum(axis=1)[:, None] + other_bits.sum(axis=1) - common)
+
+
+def structure_similarity(smiles: Iterable[Any]) -> np.ndarray:
+    """The mean Tanimoto index of Morgan bits (local groups) and atom-pair counts (overall shape).
+
+    NaN where a SMILES is unreadable.
+    """
+    molecules = list(map(parse_smiles, smiles))
+    readable = [index for index, molecule in enumerate(molecules) if molecule is not None]
+    morgan = rdFingerprintGenerator.GetMorganGenerator(radius=2, fpSize=4096)
+    atom_pairs = rdFingerprintGenerator.GetAtomPairGenerator(fpSize=4096)
+    indices = []
+    for fingerprint in (morgan.GetFingerprint, atom_pairs.GetCountFingerprint):
+        prints = [fingerprint(molecules[index]) for index in readable]
+        indices.append([DataStructs.BulkTanimotoSimilarity(each, prints) for each in prints])
+    similarity = np.full((len(molecules),) * 2, np.nan)
+    similarity[np.ix_(readable, readable)] = np.mean(indices, axis=0)
+    return similarity

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.spatial.distance import pdist, squareform
 
 from ctrp_wishart.data.containers import DrugCovariances
-from ctrp_wishart.data.structures import fingerprints, tanimoto
+from ctrp_wishart.data.structures import structure_similarity
 from ctrp_wishart.evaluation.baselines import auc_correlation
 from ctrp_wishart.evaluation.selectivity import selectivity_profiles
 
@@ -30,11 +30,11 @@ def drug_similarity(data: DrugCovariances) -> Similarity:
         shared = (measured.T @ measured).astype(int)
         views["auc_correlation"] = auc_correlation(data.auc)
         views["selectivity"] = _selectivity(selectivity_profiles(data), shared)
-    bits = fingerprints(data.drugs.get("smiles", []))
-    if np.isfinite(bits[:, 0]).sum() > 2:
+    structure = structure_similarity(data.drugs.get("smiles", []))
+    if np.isfinite(np.diag(structure)).sum() > 2:
         if "selectivity" in views:
             views["without_structure"] = _combine(views)
-        views["structure"] = tanimoto(bits, bits)
+        views["structure"] = structure
     return Similarity(views | {"combined": _combine(views)}, shared)
 
 
