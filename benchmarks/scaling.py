@@ -44,8 +44,17 @@ def sampler() -> None:
 
 def archive(folder: Path) -> None:
     path = in_new_process(write_simulated_archive, folder / "a.zip", n_drugs=440, n_lines=885)
-    zipfile.ZipFile(path).extract(POINTS, folder)
-    compare("6.2 million rows, zipped", load_ctrp, path, folder / POINTS, "\t")
+    compare_archive(path, folder)
+
+
+def compare_archive(path: Path, folder: Path) -> None:
+    zipfile.ZipFile(path).extractall(folder)
+    compare("folder", load_ctrp, folder, folder / POINTS, "\t")
+    with zipfile.ZipFile(
+        folder / "member.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as alone:
+        alone.write(folder / POINTS, POINTS)
+    compare("zip", load_ctrp, path, folder / "member.zip", "\t")
 
 
 def reader(folder: Path) -> None:
@@ -62,9 +71,7 @@ def reader(folder: Path) -> None:
 def compare(label: str, read: Any, path: Path, plain: Path, delimiter: str) -> None:
     ours, memory = in_new_process(measure, covariances, read, path)
     peer, _ = in_new_process(measure, pd.read_csv, plain, sep=delimiter)
-    print(
-        f"{label}: {ours:.1f} CPU s, {memory:.2f} GB; read_csv {peer:.1f}; ratio {ours / peer:.2f}"
-    )
+    print(f"{label}: {ours:.1f} s, {memory:.2f} GB; read_csv {peer:.1f}; ratio {ours / peer:.2f}")
 
 
 def covariances(read: Any, path: Path) -> None:
@@ -72,9 +79,9 @@ def covariances(read: Any, path: Path) -> None:
 
 
 def measure(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, float]:
-    start = time.process_time()
+    start = time.perf_counter()
     work(*arguments, **options)
-    return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def in_new_process(work: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

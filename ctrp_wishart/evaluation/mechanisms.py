@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
-from scipy.special import log_softmax, softmax
+from scipy.special import softmax
 
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.annotations import named_classes
@@ -77,4 +77,5 @@ def _predict(
 
 
 def _log_loss(sharpness: float, scores: np.ndarray, truth: np.ndarray) -> float:
-    return -(truth * log_softmax(sharpness * scores, axis=1)).sum()
+    logits = sharpness * (scores - scores.max(axis=1, keepdims=True))
+    return np.log(np.exp(logits).sum(axis=1)).sum() - np.vdot(truth, logits)

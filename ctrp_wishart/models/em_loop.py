@@ -33,9 +33,10 @@ def run_em(
     dof: np.ndarray,
     means: np.ndarray,
     coefficients: np.ndarray,
+    natural: np.ndarray,
     trace: np.ndarray,
 ) -> int:
-    """Climb from ``membership``, updating the last five arguments; return the steps taken.
+    """Climb from ``membership``, updating the last six arguments; return the steps taken.
 
     ``means`` holds each component's mean features, and ``trace`` the log-likelihood per step.
     Stops when a step gains less than ``tolerance``, or when ``to_beat`` is out of reach.
@@ -43,7 +44,6 @@ def run_em(
     n_components, n_features = means.shape
     p = int(math.sqrt(2 * (n_features - 2)))
     sums = np.empty(means.shape)
-    natural = np.empty(means.shape)
     for step in range(len(trace)):
         weighted_sums(membership, features, sums)
         for k in range(n_components):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ctrp_wishart.models.em_loop import MAX_DOF, run_em
 from ctrp_wishart.models.starts import Divergences, random_start
-from ctrp_wishart.models.wishart import log_densities, unpack, wishart_features
+from ctrp_wishart.models.wishart import unpack, wishart_features
 from ctrp_wishart.parallel import stop_if_cancelled
 
 SMALL_COMPONENT = 5.5
@@ -26,6 +26,7 @@ class Optimum:
     means: np.ndarray
     coefficients: np.ndarray
     """(K, 1 + q), on the gate's standard scale."""
+    natural: np.ndarray
     trace: np.ndarray
 
     @property
@@ -73,7 +74,8 @@ class EMSearch:
             start[:, : coefficients.shape[1]] = coefficients
         fixed = self.fixed_dof is not None
         dof = np.empty(self.n_components) if self.fixed_dof is None else self.fixed_dof.copy()
-        state = membership.copy(), dof, np.tile(self._overall_mean, (self.n_components, 1)), start
+        means = np.tile(self._overall_mean, (self.n_components, 1))
+        state = membership.copy(), dof, means, start, np.empty_like(means)
         trace = np.empty(max_steps)
         steps = run_em(self.features, design, fixed, tolerance * self.n, to_beat, *state, trace)
         return Optimum(*state, trace[:steps].copy())
@@ -139,6 +141,6 @@ class EMSearch:
 
     def _heirs(self, optimum: Optimum, dissolved: int) -> np.ndarray:
         """For each item, the likeliest component but the dissolved one."""
-        densities = log_densities(self.features, optimum.dof, optimum.scales)
-        densities[:, dissolved] = -np.inf
-        return densities.argmax(axis=1)
+        densities = optimum.natural @ self.features
+        densities[dissolved] = -np.inf
+        return densities.argmax(axis=0)

@@ -84,7 +84,7 @@ def _save(plot: Plot, folder: Path, watermark: str) -> dict[str, Any]:
     figure.set_layout_engine("none")  # The PDF reuses the layout.
     figure.savefig(folder / f"{plot.name}.pdf", dpi=300, metadata={"CreationDate": None})
     with Image.open(folder / f"{plot.name}.png") as image:
-        image.convert("RGB").save(encoded := io.BytesIO(), "WEBP", quality=88)
+        image.convert("RGB").save(encoded := io.BytesIO(), "WEBP", quality=88, method=1)
     return {"data": base64.b64encode(encoded.getvalue()).decode(), "width": image.width * 0.85}
 
 
