@@ -114,7 +114,10 @@ def _run(
     fits = {key: model for key, model in fits.items() if key[0] in ranges}
 
     choices = {method: choose_k({k: fits[method, k] for k in ks}) for method, ks in ranges.items()}
-    stability = attempt("stability", stability_by_k, data, mixtures, settings, fitter)
+    by_elpd = max(
+        (c.k for method, c in choices.items() if is_bayesian(method)), default=every_k[-1]
+    )
+    stability = attempt("stability", stability_by_k, data, mixtures, by_elpd, settings, fitter)
     shown = {method: choice.k for method, choice in choices.items()}
     if settings.preset == "default" and stability is not None:
         shown = dict.fromkeys(shown, int(stability["k"][stability["recommended"]].item()))

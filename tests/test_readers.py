@@ -127,3 +127,10 @@ def test_bad_input(tmp_path, monkeypatch, text, message):
     (tmp_path / "bad.csv").write_text(text, encoding="utf-8")
     with pytest.raises(cw.InputError, match=f"bad.csv.*{message}"):
         cw.read_screen(tmp_path / "bad.csv")
+
+
+def test_gdsc_wells_tagged_fail_are_set_aside():
+    wells = [(1, "B", 10), (2, "NC-1", 110), (3, "NC-1", 5), (3, "FAIL", 5), (4, "L1-D1-S", 35)]
+    plate = pd.DataFrame(wells, columns=["POSITION", "TAG", "INTENSITY"])
+    screen = cw.read_screen(plate.assign(SCAN_ID=1, DRUG_ID=7, CELL_LINE_NAME="a", CONC=1))
+    assert screen.responses["response"].tolist() == [0.25]

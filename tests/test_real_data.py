@@ -77,3 +77,12 @@ def test_ccle_gdsc_and_prism(shared):
     assert well["response"].tolist() == pytest.approx([0.508382], abs=1e-6)
     prism = cw.read_screen(shared / "screens/prism/repurposing-secondary-dose_score.csv")
     assert prism.responses["response"][0] == pytest.approx(2**0.733244270368098)
+
+
+def test_an_r_list_with_its_drug_table(ctrp, shared):
+    folder = shared / "data/ctrp-published"
+    data = cw.read_matrices(
+        folder / "CTRP_viability_S_list.RData", drugs=folder / "metaData_selected.csv"
+    )
+    np.testing.assert_allclose(data.matrices, ctrp.matrices)
+    assert data.drugs["moa"].tolist() == ctrp.drugs["moa"].tolist()

@@ -20,9 +20,13 @@ STABLE = 0.8
 
 
 def stability_by_k(
-    data: DrugCovariances, mixtures: dict[int, Any], settings: Settings, fitter: Fitter
+    data: DrugCovariances,
+    mixtures: dict[int, Any],
+    at_most: int,
+    settings: Settings,
+    fitter: Fitter,
 ) -> pd.DataFrame:
-    """Recommends the largest stable K that BIC supports, or else the most stable one."""
+    """Recommends the largest stable K up to BIC's and ``at_most``, or else the most stable."""
     rows = []
     refits = _refits(data, list(mixtures.values()), None, settings, fitter, "Resampling each K")
     for (k, model), labellings in zip(mixtures.items(), refits, strict=True):
@@ -30,7 +34,8 @@ def stability_by_k(
         rows.append((k, np.mean(scores), *np.quantile(scores, [0.1, 0.9])))
     table = pd.DataFrame(rows, columns=["k", "stability", "low", "high"])
     highest = min(mixtures, key=lambda k: (mixtures[k].collapsed_.any(), mixtures[k].bic_))
-    # One cluster is always stable, so it is recommended only where BIC asks for it.
+    highest = min(highest, at_most)
+    # One cluster is always stable, so it is recommended only where a criterion asks for it.
     eligible = table[table["k"].between(min(2, highest), highest)].set_index("k")["stability"]
     chosen = max(eligible.index[eligible >= STABLE], default=eligible.idxmax())
     resampled = "drugs" if data.curves is None else "samples"

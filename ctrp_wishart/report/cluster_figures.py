@@ -83,7 +83,8 @@ def auc_heatmap(results: Results, heatmap: Any) -> Figure:
     bands.set_yticks(range(len(tracks)), list(tracks), size=8)
     image = cells.imshow(block, "RdBu", vmin=-3, vmax=3, aspect="auto", interpolation="none")
     figure.colorbar(image, ax=cells, label="Standardised AUC (red: sensitive)")
-    cells.set(xlabel=f"{block.shape[1]} drugs", ylabel=f"{len(block)} experiments", yticks=[])
+    rows = "samples" if results.data.auc_by_experiment is None else "experiments"
+    cells.set(xlabel=f"{block.shape[1]} drugs", ylabel=f"{len(block)} {rows}", yticks=[])
     for axis in (bands, cells):
         axis.set_xticks([])
     tree.set_axis_off()
