@@ -42,7 +42,7 @@ def run_tasks(
     pool = joblib.Parallel(
         n_jobs or 1, prefer=prefer, return_as="generator_unordered", batch_size=1
     )
-    with _one_blas_thread(), progress_bar(description or "", len(calls), bool(description)) as step:
+    with one_blas_thread(), progress_bar(description or "", len(calls), bool(description)) as step:
         try:
             for index, result in pool(calls):
                 results[index] = result
@@ -99,8 +99,8 @@ def _run_task(runs: tuple[str, ...], index: int, task: Callable[[], Result]) -> 
 
 
 @contextmanager
-def _one_blas_thread() -> Iterator[None]:
-    # Threaded BLAS sums in another order, and competes with our own jobs for the cores.
+def one_blas_thread() -> Iterator[None]:
+    """Threaded BLAS sums in another order, and crawls on small matrices when cores are busy."""
     with _thread_pools().limit(limits=1, user_api="blas"):
         yield
 

@@ -29,6 +29,7 @@ from ctrp_wishart.evaluation.similarity import drug_similarity, neighbour_table
 from ctrp_wishart.models.methods import ESTIMATORS, is_bayesian
 from ctrp_wishart.models.selection import choose_k
 from ctrp_wishart.models.validation import check_count
+from ctrp_wishart.parallel import one_blas_thread
 from ctrp_wishart.results import N_NEAREST, AucHeatmap, Results
 from ctrp_wishart.settings import GATES, PRESETS, STRUCTURES, Settings
 
@@ -83,7 +84,7 @@ def analyze(
     command = f"cw.analyze(data, {', '.join(f'{key}={v!r}' for key, v in chosen.items())})"
     fitter = Fitter(data.matrices, n_jobs, progress, Path(checkpoints) if checkpoints else None)
     # Every model keeps its warnings, and the findings repeat those of the fits that are shown.
-    with warnings.catch_warnings(action="ignore", category=FitWarning):
+    with one_blas_thread(), warnings.catch_warnings(action="ignore", category=FitWarning):
         results = _run(data, settings, fitter, published, command)
     return replace(results, findings=findings(results))
 

@@ -11,11 +11,13 @@ from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.annotations import class_members, target_members
 from ctrp_wishart.evaluation.mechanisms import CONFIDENT, as_kernel, class_codes, out_of_fold
 from ctrp_wishart.evaluation.similarity import Similarity, ranking
+from ctrp_wishart.parallel import one_blas_thread
 
 _REPEATS = 5
 Score = tuple[str, int, float, float, float, float]
 
 
+@one_blas_thread()
 def scoreboard(similarity: Similarity, drugs: pd.DataFrame, seed: int) -> pd.DataFrame:
     """Means over drugs, with 95% intervals and chance levels."""
     rows = []
