@@ -41,7 +41,8 @@ def write_study_report(fits: pd.DataFrame, folder: Path) -> None:
             "Effective sample size",
             f"One chain of {N_DRAWS[2]:,} draws at p = 2 and {N_DRAWS[8]:,} at p = 8, against the "
             f"paper's {_PAPER_DRAWS:,}. Where the paper's draws are nearly independent (Σ and π at "
-            "p = 8) a shorter chain cannot match its ESS: compare per draw.",
+            "p = 8) a shorter chain cannot match its ESS, and a few Σ at p = 2 also fall short: "
+            "compare per draw.",
             [Table("Means", tables["ess"])],
         ),
         Section(
