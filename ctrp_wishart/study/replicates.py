@@ -31,9 +31,9 @@ SCALES = {
 }
 PRIOR = Prior(scale=1.0, dof_rate=0.5, gate_sd=10.0, standardise_gate=False)
 SELECTION_SETTINGS = ((200, 2), (1000, 8))
-# By p: the overlapping components at p = 2 mix more slowly.
-N_DRAWS = {2: 8000, 8: 2000}
-N_SELECTION_DRAWS = {2: 1500, 8: 500}
+# By p, enough to pass the paper's ESS: at p = 8 its draws of π are nearly independent.
+N_DRAWS = {2: 12_000, 8: 18_000}
+N_SELECTION_DRAWS = 2000
 N_WARMUP = 200
 
 
@@ -52,7 +52,7 @@ def run_study(
     """One row per fit. Each replicate is saved in ``folder`` as it ends, and never run twice."""
     folder.mkdir(parents=True, exist_ok=True)
     tasks = {
-        folder / ("-".join(map(str, (*setting, seed, replicate))) + ".json"): partial(
+        folder / _file_name(setting, replicate, seed): partial(
             run_replicate, setting, replicate, seed
         )
         for replicate, setting in product(range(n_replicates), settings)
@@ -66,6 +66,13 @@ def run_study(
     pending = [tasks[path] for path in missing]
     run_tasks(pending, n_jobs, description="Replicates", on_result=keep, prefer="processes")
     return pd.DataFrame([row for path in tasks for row in json.loads(path.read_bytes())])
+
+
+def _file_name(setting: Setting, replicate: int, seed: int) -> str:
+    """With the chain lengths, so that a resumed study never mixes long and short chains."""
+    lengths = f"{N_WARMUP}+{N_DRAWS[setting.p]}+{N_SELECTION_DRAWS}"
+    name = f"{setting.generator}-n{setting.n}-p{setting.p}"
+    return f"{name}-draws{lengths}-seed{seed}-replicate{replicate}.json"
 
 
 def run_replicate(setting: Setting, replicate: int, seed: int) -> list[dict[str, Any]]:
@@ -91,7 +98,7 @@ def run_replicate(setting: Setting, replicate: int, seed: int) -> list[dict[str,
         model = fit(method, 3, N_DRAWS[p])
         rows.append(name | {"purpose": "estimate"} | _accuracy(model, labels, setting))
         for k in range(2, 7) if (n, p) in SELECTION_SETTINGS else ():
-            model = fit(method, k, N_SELECTION_DRAWS[p])
+            model = fit(method, k, N_SELECTION_DRAWS)
             criteria = {"purpose": "select", "k": k, "icl": model.icl_}
             criteria |= {"elpd": model.loo().elpd} if is_bayesian(method) else {"bic": model.bic_}
             rows.append(name | criteria)

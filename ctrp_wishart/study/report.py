@@ -40,15 +40,13 @@ def write_study_report(fits: pd.DataFrame, folder: Path) -> None:
         Section(
             "Effective sample size",
             f"One chain of {N_DRAWS[2]:,} draws at p = 2 and {N_DRAWS[8]:,} at p = 8, against the "
-            f"paper's {_PAPER_DRAWS:,}. Where the paper's draws are nearly independent (Σ and π at "
-            "p = 8) a shorter chain cannot match its ESS, and a few Σ at p = 2 also fall short: "
-            "compare per draw.",
-            [Table("Means", tables["ess"])],
+            f"paper's {_PAPER_DRAWS:,}. Compare the samplers per draw.",
+            [_ess_check(tables["ess"]), Table("Means", tables["ess"])],
         ),
         Section(
             "Choice of K",
-            f"The truth is K = 3. Chains have {N_SELECTION_DRAWS[2]:,} draws at p = 2 and "
-            f"{N_SELECTION_DRAWS[8]:,} at p = 8. The paper's elpd for bayes is too high by "
+            f"The truth is K = 3. Chains have {N_SELECTION_DRAWS:,} draws. "
+            "The paper's elpd for bayes is too high by "
             "n·log(n + K − 1), and its ICL follows other formulas than its text; "
             "'best' is the share of replicates in which a K wins.",
             [Table("Means and standard errors", tables["selection"])],
@@ -71,6 +69,14 @@ def _checks(accuracy: pd.DataFrame) -> list[str]:
         f"At n = {largest['n'].max()}, coverage of ν and Σ runs from "
         f"{coverage.min(axis=None):.1%} to {coverage.max(axis=None):.1%}.",
     ]
+
+
+def _ess_check(table: pd.DataFrame) -> str:
+    ratios = (table["ours"] / table["paper"]).dropna()
+    return (
+        f"Our ESS is higher in {(ratios > 1).sum()} of the paper's {len(ratios)} cells, "
+        f"from {ratios.min():.2f} to {ratios.max():.0f} times its figure."
+    )
 
 
 def _error_plot(rows: pd.DataFrame) -> Any:
