@@ -12,6 +12,7 @@ from ctrp_wishart.evaluation.baselines import require_auc
 _N_COMPONENTS = 3
 _CLIP = 8.0
 _DOSE_WEIGHT = 0.3
+_TAIL_RATE = 0.1
 
 
 def selectivity_profiles(data: DrugCovariances) -> np.ndarray:
@@ -19,7 +20,7 @@ def selectivity_profiles(data: DrugCovariances) -> np.ndarray:
     tables = [require_auc(data)]
     if data.curves is not None:
         tables += [pd.DataFrame(dose) for dose in data.curves.T]
-    profiles = [_without_general_sensitivity(_standardised(table)) for table in tables]
+    profiles = [_without_general_sensitivity(_sensitivity(table)) for table in tables]
     # Single doses are noisier than AUC, so they weigh less, each by its share of the variance.
     variances = np.diagonal(data.matrices, axis1=1, axis2=2).T
     weights = [np.ones(len(data.drugs)), *_DOSE_WEIGHT * np.sqrt(variances / variances.sum(axis=0))]
@@ -56,6 +57,12 @@ class SelectivityComponents:
 
 def _standardised(table: pd.DataFrame) -> pd.DataFrame:
     return ((table - table.mean()) / table.std()).clip(-_CLIP, _CLIP)
+
+
+def _sensitivity(responses: pd.DataFrame) -> pd.DataFrame:
+    """Stretches the sensitive tail: differences among unaffected samples are mostly noise."""
+    stretched = np.exp(-_TAIL_RATE * _standardised(responses))
+    return _standardised(pd.DataFrame(stretched))
 
 
 def _without_general_sensitivity(table: pd.DataFrame) -> np.ndarray:

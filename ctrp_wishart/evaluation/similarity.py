@@ -13,7 +13,9 @@ from ctrp_wishart.evaluation.selectivity import selectivity_profiles
 
 VIEWS = ("dose_shape", "selectivity", "structure")
 # Dose shape says little about mechanism, so it only decides between near ties.
-_WEIGHTS = {"dose_shape": 0.02, "selectivity": 1.0, "structure": 1.0}
+_WEIGHTS = {"dose_shape": 0.02, "selectivity": 1.0, "structure": 0.7}
+_STRUCTURE_KNEE = 3.0
+_N_LENDERS = 10
 
 
 @dataclass(frozen=True)
@@ -69,18 +71,41 @@ def _selectivity(profiles: np.ndarray, shared: np.ndarray) -> np.ndarray:
     squares = (filled**2).T @ measured
     correlation = filled.T @ filled / np.maximum(np.sqrt(squares * squares.T), 1e-12)
     correlation *= shared / (shared + 0.1 * np.median(np.diag(shared)) + 1e-9)
-    np.fill_diagonal(correlation, 1)
-    values, vectors = np.linalg.eigh(correlation)
-    # The largest eigenvalue that pure noise would give (Marchenko and Pastur), doubled.
-    knee = 2 * (1 + np.sqrt(len(shared) / max(np.median(np.diag(shared)), 1))) ** 2
+    # The largest eigenvalue that pure noise would give (Marchenko and Pastur).
+    knee = (1 + np.sqrt(len(shared) / max(np.median(np.diag(shared)), 1))) ** 2
+    return _damped(correlation, knee)
+
+
+def _damped(scores: np.ndarray, knee: float) -> np.ndarray:
+    """Each eigenvalue w becomes w / (w + knee), so that what many drugs share counts for less."""
+    values, vectors = np.linalg.eigh(np.where(np.eye(len(scores)), 1, scores))
     values = np.maximum(values, 0)
-    damped = vectors * (values / (values + knee)) @ vectors.T
-    return damped / np.sqrt(np.outer(np.diag(damped), np.diag(damped)))
+    return _unit_diagonal(vectors * (values / (values + knee)) @ vectors.T)
+
+
+def _unit_diagonal(kernel: np.ndarray) -> np.ndarray:
+    return kernel / np.sqrt(np.outer(np.diag(kernel), np.diag(kernel)))
 
 
 def _combine(views: dict[str, np.ndarray]) -> np.ndarray:
     """A weighted mean, in which a view's median stands in for an unknown score."""
-    weights = {view: weight for view, weight in _WEIGHTS.items() if view in views}
-    filled = {view: np.nan_to_num(views[view], nan=np.nanmedian(views[view])) for view in weights}
-    total = sum(weights[view] * filled[view] for view in weights)
-    return total / np.sum(list(weights.values()))
+    parts = {
+        view: np.nan_to_num(views[view], nan=np.nanmedian(views[view]))
+        for view in VIEWS
+        if view in views
+    }
+    if "structure" in parts:
+        parts["structure"] = _damped(parts["structure"], _STRUCTURE_KNEE)
+    mean = np.average(list(parts.values()), axis=0, weights=[_WEIGHTS[view] for view in parts])
+    return _blended_with_neighbours(mean) if {"structure", "selectivity"} <= set(parts) else mean
+
+
+def _blended_with_neighbours(kernel: np.ndarray) -> np.ndarray:
+    """One step of diffusion, which links a drug to those that act like its chemical relatives.
+
+    A neighbour lends by how far its score exceeds that of the first drug outside the nearest.
+    """
+    others = np.where(np.eye(len(kernel)), -np.inf, kernel)
+    threshold = np.sort(others, axis=1)[:, max(len(kernel) - _N_LENDERS - 1, 1), None]
+    blend = np.eye(len(kernel)) + np.maximum(others - threshold, 0)
+    return _unit_diagonal(blend @ kernel @ blend.T)
