@@ -103,11 +103,17 @@ def _trust(results: Results) -> Iterator[Finding]:
     if results.stability is not None and k in results.stability["k"].to_numpy() and k > 1:
         row = results.stability.set_index("k").loc[k]
         stable = row["stability"] >= STABLE
+        best = results.stability.query("recommended").iloc[0]
+        advice = (
+            "recommends"
+            if best["stability"] >= STABLE
+            else "is low for every number that the fit supports, and best at"
+        )
         yield Finding(
             "trust",
             f"When the {row['resampled']} are resampled, {k} clusters are "
             f"{'stable' if stable else 'not stable'} (agreement {row['stability']:.2f} of 1). "
-            f"Stability recommends {results.stability.query('recommended')['k'].item()}.",
+            f"Stability {advice} {best['k']}.",
             not stable,
         )
     edges = results.selection[results.selection["at_edge"]]

@@ -7,8 +7,11 @@ from typing import Any
 import pandas as pd
 
 from ctrp_wishart.report import charts, cluster_figures, fit_figures
+from ctrp_wishart.report.auc_figure import auc_heatmap
+from ctrp_wishart.report.cluster_colours import cluster_colours
 from ctrp_wishart.report.drug_cards import drug_cards
-from ctrp_wishart.report.page import Plot, Section, Table, write_page
+from ctrp_wishart.report.page import Section, Table, write_page
+from ctrp_wishart.report.pictures import Plot
 from ctrp_wishart.report.style import WORDS, worded
 from ctrp_wishart.results import Results
 from ctrp_wishart.settings import METHOD_NAMES
@@ -25,7 +28,12 @@ _HEADINGS = {
     "bic": "BIC",
     "icl": "ICL",
     "drug_id": "Id",
+    "elpd_difference": "Gain in elpd",
+    "elpd_loo": "elpd",
+    "elpd_se": "Its standard error",
+    "sd": "SD",
 }
+_GATES = {"drug": "The drug's properties", "selectivity": "Selectivity", "all": "Both"}
 
 
 def write_report(results: Results, folder: Path) -> None:
@@ -59,8 +67,12 @@ def _if_present(results: Results, field: str, what: str, blocks: Any) -> list[An
     return blocks(value)
 
 
-def _plot(results: Results, field: str, what: str, caption: str, draw: Any) -> list[Any]:
-    return _if_present(results, field, what, lambda v: [Plot(field, caption, partial(draw, v))])
+def _plot(
+    results: Results, field: str, what: str, caption: str, draw: Any, reflows: bool = True
+) -> list[Any]:
+    return _if_present(
+        results, field, what, lambda value: [Plot(field, caption, partial(draw, value), reflows)]
+    )
 
 
 def _data(results: Results) -> Section:
@@ -79,6 +91,7 @@ def _data(results: Results) -> Section:
                 "Example curves",
                 "Dose-response curves of each cluster's most typical drug, one line per sample.",
                 partial(cluster_figures.example_curves, results),
+                reflows=False,
             ),
             _table(
                 "How the data were read", pd.DataFrame({"note": data.source.notes}), folded=True
@@ -89,13 +102,14 @@ def _data(results: Results) -> Section:
 
 def _choice_of_k(results: Results) -> Section:
     caption = "Criteria of fit against the number of clusters. Rings mark each method's choice."
+    criteria = Plot("criteria", caption, partial(charts.criteria, results), reflows=True)
     several = results.selection["k"].nunique() > 1
     return Section(
         "Number of clusters",
         "More clusters nearly always fit a real screen better, so we also ask which number "
         "survives resampling of the data.",
         [
-            Plot("criteria", caption, partial(charts.criteria, results)) if several else None,
+            criteria if several else None,
             *_plot(
                 results,
                 "stability",
@@ -119,7 +133,7 @@ def _clusters(results: Results) -> Section:
                 "method == @row.method and cluster == @row.cluster and q_value < 0.05"
             )
             terms = [f"{h.term} ({h.in_cluster} of {h.in_all})" for h in hits.head(8).itertuples()]
-            text += f" Enriched for: {'; '.join(terms) or 'nothing'}."
+            text += f" Enriched for: {'; '.join(terms)}." if terms else " Nothing is enriched."
         names = results.data.drugs["name"][results.model.labels_ == row.cluster - 1]
         draw = partial(cluster_figures.cluster_matrices, results, row.cluster - 1)
         members = pd.DataFrame({"drugs": [", ".join(sorted(names, key=str.casefold))]})
@@ -127,9 +141,9 @@ def _clusters(results: Results) -> Section:
         blocks += [_table(f"The drugs of cluster {row.cluster}", members, folded=True)]
     return Section(
         "Clusters",
-        f"From the {METHOD_NAMES[results.primary]} model. Bright cells on the left are doses at "
-        "which samples differ most; on the right, doses that rank samples alike. Stability above "
-        "0.75 is good. Enrichment is at a false-discovery rate of 5%.",
+        f"From the {METHOD_NAMES[results.primary]} model. In a covariance, bright cells are doses "
+        "at which samples differ most. In a correlation, they join doses that rank samples "
+        "alike. Stability above 0.75 is good. Enrichment is at a false-discovery rate of 5%.",
         blocks,
     )
 
@@ -142,11 +156,13 @@ def _mechanisms(results: Results) -> Section:
                 "agreement",
                 "Agreement with mechanism: the models, and two baselines that cluster AUC.",
                 partial(charts.agreement, table[table["k"] == ks]),
+                reflows=True,
             ),
             _table("Scores and permutation p-values", table[table["k"] == ks], folded=True),
             Plot(
                 "alluvial",
-                "Drugs flow from their mechanism (left) to their cluster (right).",
+                "Drugs flow from their mechanism (left) to their cluster (right). Each method "
+                "numbers its own clusters; matching ones share a colour.",
                 partial(cluster_figures.alluvial, results),
             ),
         ]
@@ -163,7 +179,7 @@ def _mechanisms(results: Results) -> Section:
                 "The AUC heatmap",
                 "Sensitivity (AUC) where nothing is missing, with drugs ordered by their tree. "
                 "The tracks show annotations and each method's clusters.",
-                partial(cluster_figures.auc_heatmap, results),
+                partial(auc_heatmap, results),
             ),
         ],
     )
@@ -193,6 +209,7 @@ def _similarity(results: Results) -> Section:
                 "Each view of similarity against known targets and classes, with 95% intervals.",
                 charts.scoreboard,
             ),
+            None if results.scoreboard is None else _table("Scores", results.scoreboard, True),
             *_if_present(results, "mechanisms", "Likely mechanisms", hypotheses),
         ],
     )
@@ -204,24 +221,31 @@ def _drugs(results: Results) -> Section:
 
 def _gate(results: Results) -> Section:
     effects = results.parameters[results.parameters["parameter"] == "coef"]
-    effects = effects[effects["method"] == max(effects["method"], key=len, default="")]
+    method = "bayes-moe" if "bayes-moe" in results.shown else "em-moe"
+    effects = effects[effects["method"] == method]
     caption = (
-        "The effect of one unit of each covariate on the odds of a cluster against the last, "
-        "with 95% intervals where the model is Bayesian."
+        f"{METHOD_NAMES[method]}: the effect of one unit of each covariate on the odds of a "
+        f"cluster against the last{', with 95% intervals' * (method == 'bayes-moe')}."
     )
     return Section(
         "Covariates",
         "The experts' models let a drug's properties shift its odds of each cluster. That helps "
         "only if prediction (elpd) gains more than about two standard errors.",
         [
-            Plot("gate_effects", caption, partial(fit_figures.gate_effects, effects))
+            Plot(
+                "gate_effects",
+                caption,
+                partial(fit_figures.gate_effects, effects, cluster_colours(results, method)),
+            )
             if len(effects)
             else "Gate effects: left out. They need an experts' model with two clusters or more.",
             *_if_present(
                 results,
                 "covariate_gain",
                 "The gain from covariates",
-                lambda table: [_table("Gain over the plain mixture", table)],
+                lambda table: [
+                    _table("Gain over the plain mixture", table.replace({"covariates": _GATES}))
+                ],
             ),
         ],
     )
@@ -234,7 +258,8 @@ def _diagnostics(results: Results) -> Section:
     for model in sampled:
         name, own = WORDS[model.method], results.parameters.query("method == @model.method")
         caption = f"{name}: traces, in the clusters' colours. Chains should look alike."
-        blocks.append(Plot(f"traces_{model.method}", caption, partial(fit_figures.traces, model)))
+        draw = partial(fit_figures.traces, model, cluster_colours(results, model.method))
+        blocks.append(Plot(f"traces_{model.method}", caption, draw))
         caption = f"{name}: R-hat and Pareto k belong left of the line, effective draws right."
         draw = partial(fit_figures.sampler_health, model, own)
         blocks.append(Plot(f"health_{model.method}", caption, draw))

@@ -7,24 +7,27 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ctrp_wishart.report.page import wrapped
-from ctrp_wishart.report.style import colour, panels
+from ctrp_wishart.report.style import covariate_title, panels, wrapped
 from ctrp_wishart.settings import METHOD_NAMES
 
 
-def gate_effects(effects: pd.DataFrame) -> Figure:
-    figure, axes = panels(effects["term"].nunique(), 3, 1.1 + 0.22 * effects["cluster"].nunique())
+def gate_effects(effects: pd.DataFrame, colours: list[str]) -> Figure:
+    figure, axes = panels(effects["term"].nunique(), 2, 1.1 + 0.22 * effects["cluster"].nunique())
     for axis, (term, rows) in zip(axes, effects.groupby("term", sort=False), strict=True):
-        colours = [colour(cluster - 1) for cluster in rows["cluster"]]
+        shades = [colours[cluster - 1] for cluster in rows["cluster"]]
         axis.axvline(0, color="grey", linestyle="dashed", linewidth=0.8)
-        axis.hlines(rows["cluster"], rows["low"], rows["high"], colours)
-        axis.scatter(rows["mean"], rows["cluster"], c=colours)
+        axis.hlines(rows["cluster"], rows["low"], rows["high"], shades)
+        axis.scatter(rows["mean"], rows["cluster"], c=shades)
         axis.set_yticks(rows["cluster"], [f"Cluster {cluster}" for cluster in rows["cluster"]])
-        axis.set(title=wrapped(term), xlabel="Change in log odds", ylim=(len(rows) + 0.6, 0.4))
+        axis.set(
+            title=wrapped(covariate_title(term), 34),
+            xlabel="Change in log odds",
+            ylim=(len(rows) + 0.6, 0.4),
+        )
     return figure
 
 
-def traces(model: Any) -> Figure:
+def traces(model: Any, colours: list[str]) -> Figure:
     n_chains, n_draws = model.posterior_["log_likelihood"].shape
     kept = np.arange(0, n_chains * n_draws, max(1, n_chains * n_draws // 600))
     draws = {name: v[np.unravel_index(kept, v.shape[:2])] for name, v in model.posterior_.items()}
@@ -33,15 +36,18 @@ def traces(model: Any) -> Figure:
     if "weights" in draws:
         series["Weight"] = draws["weights"]
     elif model.n_components > 1:
-        series[wrapped(f"β of {model.covariate_names_[0]}")] = draws["coef"][:, :-1, 0]
+        series[wrapped(f"β: {covariate_title(model.covariate_names_[0])}", 44)] = draws["coef"][
+            :, :-1, 0
+        ]
     figure, axes = panels(len(series), 2, 1.9)
     for axis, (title, values) in zip(axes, series.items(), strict=True):
         for component, line in enumerate(values.T):
-            shade = "#333" if title == "Log-likelihood" else colour(component)
+            shade = "#333" if title == "Log-likelihood" else colours[component]
             axis.plot(kept, line, color=shade, linewidth=0.5)
         for chain in range(1, n_chains):
             axis.axvline(chain * n_draws, color="grey", linewidth=0.6)
         axis.set(title=title, xlabel="Draw, chain after chain")
+        axis.locator_params(axis="x", nbins=5)
     return figure
 
 

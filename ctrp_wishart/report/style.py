@@ -1,5 +1,6 @@
 """Colours and words that stay the same from figure to figure."""
 
+import textwrap
 from typing import Any
 
 import pandas as pd
@@ -12,8 +13,11 @@ from ctrp_wishart.settings import METHOD_NAMES
 _MUTED = ["#332288", "#CC6677", "#44AA99", "#DDCC77", "#88CCEE", "#882255", "#117733", "#AA4499"]
 _OKABE_ITO = ["#E69F00", "#D55E00", "#56B4E9", "#0072B2", "#999999", "#000000", "#009E73"]
 _PALETTE = [*_MUTED, "#999933", *_OKABE_ITO]
+# Tol's light scheme follows, so that no mechanism takes the colour of one of the first clusters.
+_LIGHT = ["#FFAABB", "#BBCC33", "#77AADD", "#EE8866", "#99DDFF", "#EEDD88", "#AAAA00", "#DDDDDD"]
+CLASS_COLOURS = [*_OKABE_ITO, *_LIGHT]
 METHOD_COLOURS = dict(zip(METHOD_NAMES.values(), _OKABE_ITO, strict=False))
-WIDTH = 8
+WIDTH, NARROW_WIDTH = 8, 4
 WORDS = {
     "dose_shape": "Dose shape",
     "auc_correlation": "Plain AUC correlation",
@@ -37,6 +41,11 @@ WORDS = {
     "icl": "ICL (lower is better)",
     "elpd_loo": "elpd (higher is better)",
 } | METHOD_NAMES
+_COVARIATES = {
+    "experimental": "Experimental, not in the clinic",
+    "structure_pc1": "Structure, first component",
+    **{f"selectivity_pc{n}": f"Selectivity, component {n}" for n in (1, 2, 3)},
+}
 
 
 def colour(index: int) -> str:
@@ -49,9 +58,26 @@ def worded(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
     return table.assign(**{c: values.remove_unused_categories() for c, values in words.items()})
 
 
-def theme(height: float) -> Any:
+def commonest(values: pd.Series) -> pd.Series:
+    """With the rarest classes as one, where there are more than can be told apart by colour."""
+    if values.nunique() <= len(CLASS_COLOURS):
+        return values
+    common = values.value_counts().index[: len(CLASS_COLOURS) - 1]
+    return values.where(values.isin(common) | values.isna(), "(rarer classes)")
+
+
+def covariate_title(name: str) -> str:
+    return _COVARIATES.get(name, name)
+
+
+def wrapped(text: str, width: int = 30, lines: int = 3) -> str:
+    """Only a text longer than any real name is cut short; the page's tables have it whole."""
+    return textwrap.fill(text, width, max_lines=lines, placeholder="…")
+
+
+def theme(height: float, narrow: bool = False) -> Any:
     return p9.theme_bw(9, "DejaVu Sans") + p9.theme(
-        figure_size=(WIDTH, height),
+        figure_size=(NARROW_WIDTH if narrow else WIDTH, height),
         legend_position="bottom",
         legend_title=p9.element_blank(),
         panel_grid_minor=p9.element_blank(),
@@ -59,12 +85,9 @@ def theme(height: float) -> Any:
     )
 
 
-def panels(n: int, columns: int, height: float, **options: Any) -> tuple[Figure, list[Any]]:
-    """A figure of n panels, each ``height`` inches high."""
-    columns = min(columns, n)
-    rows = -(-n // columns)
-    figure = Figure((WIDTH, height * rows + 0.2), layout="constrained")
-    axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
-    for spare in axes[n:]:
-        spare.remove()
-    return figure, axes[:n]
+def panels(n: int, columns: int, height: float) -> tuple[Figure, list[Any]]:
+    """A figure of n panels, ``height`` inches high. Each is a subfigure that can stand alone."""
+    used, rows = min(columns, n), -(-n // columns)
+    figure = Figure((WIDTH * used / columns, height * rows), layout="constrained")
+    grid = figure.add_gridspec(rows, used, wspace=0, hspace=0)
+    return figure, [figure.add_subfigure(grid[index]).subplots() for index in range(n)]

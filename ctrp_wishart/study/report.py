@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 import plotnine as p9
 
-from ctrp_wishart.report.page import Plot, Section, Table, write_page
+from ctrp_wishart.report.page import Section, Table, write_page
+from ctrp_wishart.report.pictures import Plot
 from ctrp_wishart.report.style import METHOD_COLOURS, theme, worded
 from ctrp_wishart.study.replicates import N_DRAWS, N_SELECTION_DRAWS
 
@@ -26,7 +27,12 @@ def write_study_report(fits: pd.DataFrame, folder: Path) -> None:
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False, float_format="%.6g")
     plots = [
-        Plot(f"errors_{name}", f"Errors under the {name} generator.", partial(_error_plot, rows))
+        Plot(
+            f"errors_{name}",
+            f"Errors under the {name} generator.",
+            partial(_error_plot, rows),
+            reflows=True,
+        )
         for name, rows in estimates.groupby("generator")
     ]
     sections = [
@@ -79,7 +85,7 @@ def _ess_check(table: pd.DataFrame) -> str:
     )
 
 
-def _error_plot(rows: pd.DataFrame) -> Any:
+def _error_plot(rows: pd.DataFrame, narrow: bool = False) -> Any:
     table = rows.melt(_GROUP, rows.columns.intersection(list(_ERRORS))).dropna()
     table = table.assign(variable=table["variable"].map(_ERRORS), p="p = " + table["p"].astype(str))
     return (
@@ -89,7 +95,8 @@ def _error_plot(rows: pd.DataFrame) -> Any:
         + p9.scale_y_log10()
         + p9.scale_fill_manual(METHOD_COLOURS)
         + p9.labs(x="n", y="Error")
-        + theme(6)
+        + p9.guides(fill=p9.guide_legend(nrow=2 if narrow else 1))
+        + theme(6, narrow)
     )
 
 
