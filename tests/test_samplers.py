@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from arviz_stats.base import array_stats
 from scipy import special, stats
+from sklearn.metrics import adjusted_rand_score
 
 import ctrp_wishart as cw
 from ctrp_wishart.models.gates import Gate
@@ -30,7 +31,7 @@ def worst_z_score(sweep, experts, n_sweeps=6000):
     state.widths[0] = 0.7
     draw, errors = Draws.empty(1, state), []
     for _ in range(n_sweeps):
-        sweep(target, state, draw, 0, 0, rng)  # Iteration 0 always has a split-merge move.
+        sweep(target, state, draw, 0, 0, rng)  # Iteration 0 makes every kind of move.
         labels, first = state.labels, state.coefficients[0]
         scales = scales_from_natural(state.natural)
         target.features[:] = wishart_features(draw_wishart(state.dof[labels], scales[labels], rng))
@@ -58,6 +59,15 @@ def test_a_broken_update_fails_that_test(sampler, experts, monkeypatch):
     right = sweeps.draw_precision
     monkeypatch.setattr(sweeps, "draw_precision", lambda f, dof, *rest: right(f, dof + 1, *rest))
     assert worst_z_score(SAMPLERS[sampler].py_func, experts, 3000) > 4
+
+
+def test_a_matrix_leaves_a_small_cluster_that_it_does_not_belong_to():
+    """Given its own Σ, a lone matrix in 12 dimensions would stay alone for ever."""
+    scales = np.array([np.eye(12), 3 * np.eye(12)])
+    matrices, truth = cw.simulate_mixture(16, [0.5, 0.5], 40, scales, random_state=0)
+    start = np.r_[2, truth[1:]]
+    model = cw.BayesianWishartMixture(3, init=start, n_warmup=20, n_draws=100, random_state=0)
+    assert adjusted_rand_score(truth, model.fit(matrices).labels_) == 1
 
 
 def test_psis_loo_equals_exact_leave_one_out():

@@ -44,6 +44,37 @@ def move_item(target: Target, state: State, item: int, label: int) -> None:
 
 
 @compiled
+def draw_labels_collapsed(target: Target, state: State, rng: np.random.Generator) -> None:
+    """Draw each label in turn, with Σ and a mixture's weights integrated out: draw those next.
+
+    A small cluster's Σ fits its own members so well that, given Σ, none would ever leave.
+    """
+    n_components, n_features = state.sums.shape
+    odds, factor = np.empty((n_components, 1)), np.empty((target.p, target.p))
+    evidence, trial_evidence = np.empty(n_components), np.empty(n_components)
+    trial = np.empty(n_features)
+    for k in range(n_components):
+        evidence[k] = _evidence(target, state.sums[k], state.dof[k], factor)
+    for item in range(len(state.labels)):
+        own = state.labels[item]
+        for k in range(n_components):
+            sign = 1 - 2 * (k == own)
+            for feature in range(n_features):
+                trial[feature] = state.sums[k, feature] + sign * target.features[feature, item]
+            if trial[-1] == 0:
+                trial.fill(0.0)
+            trial_evidence[k] = _evidence(target, trial, state.dof[k], factor)
+            others = state.sums[k, -1] - (k == own)
+            odds[k, 0] = sign * (trial_evidence[k] - evidence[k])
+            odds[k, 0] += _log_prior_odds(target, state, k, item, others)
+        normalise_columns(odds)
+        label = _draw_row(odds, rng)
+        if label != own:
+            evidence[own], evidence[label] = trial_evidence[own], trial_evidence[label]
+            move_item(target, state, item, label)
+
+
+@compiled
 def split_merge(target: Target, state: State, rng: np.random.Generator) -> None:
     """Propose to deal the items of two or three components anew, one by one.
 
@@ -83,8 +114,7 @@ def _deal(
     evidence, trial_evidence = np.empty(n_slots), np.empty(n_slots)
     odds, factor = np.empty((n_slots, 1)), np.empty((target.p, target.p))
     for slot in range(n_slots):
-        log_det = factor_posterior(target, sums[slot], factor)
-        evidence[slot] = log_evidence(target, sums[slot], log_det, state.dof[components[slot]])
+        evidence[slot] = _evidence(target, sums[slot], state.dof[components[slot]], factor)
     total = 0.0
     for item in order:
         if slots[item] < 0:
@@ -93,24 +123,41 @@ def _deal(
             k = components[slot]
             for feature in range(n_features):
                 trial[slot, feature] = sums[slot, feature] + target.features[feature, item]
-            log_det = factor_posterior(target, trial[slot], factor)
-            trial_evidence[slot] = log_evidence(target, trial[slot], log_det, state.dof[k])
+            trial_evidence[slot] = _evidence(target, trial[slot], state.dof[k], factor)
             odds[slot, 0] = trial_evidence[slot] - evidence[slot]
-            if target.experts:
-                for term in range(len(target.design)):
-                    odds[slot, 0] += state.coefficients[k, term] * target.design[term, item]
-            else:
-                odds[slot, 0] += math.log(target.concentration + sums[slot, -1])
+            odds[slot, 0] += _log_prior_odds(target, state, k, item, sums[slot, -1])
         total += normalise_columns(odds)
         if slots[item] == n_slots:
-            remaining, slots[item] = rng.random(), 0
-            for slot in range(n_slots - 1):
-                remaining -= odds[slot, 0]
-                slots[item] += remaining > 0
+            slots[item] = _draw_row(odds, rng)
         evidence[slots[item]] = trial_evidence[slots[item]]
         for feature in range(n_features):
             sums[slots[item], feature] = trial[slots[item], feature]
     return total
+
+
+@compiled
+def _evidence(target: Target, sums: np.ndarray, dof: float, factor: np.ndarray) -> float:
+    return log_evidence(target, sums, factor_posterior(target, sums, factor), dof)
+
+
+@compiled
+def _log_prior_odds(target: Target, state: State, k: int, item: int, others: float) -> float:
+    """Of an item's joining component k, which holds ``others`` items."""
+    if not target.experts:
+        return math.log(target.concentration + others)
+    total = 0.0
+    for term in range(len(target.design)):
+        total += state.coefficients[k, term] * target.design[term, item]
+    return total
+
+
+@compiled
+def _draw_row(probabilities: np.ndarray, rng: np.random.Generator) -> int:
+    remaining, row = rng.random(), 0
+    for k in range(len(probabilities) - 1):
+        remaining -= probabilities[k, 0]
+        row += remaining > 0
+    return row
 
 
 @compiled

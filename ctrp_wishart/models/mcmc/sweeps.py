@@ -21,7 +21,13 @@ from ctrp_wishart.models.mcmc.gate_moves import (
     gate_density,
     hamiltonian_gate,
 )
-from ctrp_wishart.models.mcmc.label_moves import draw_labels, move_item, score_items, split_merge
+from ctrp_wishart.models.mcmc.label_moves import (
+    draw_labels,
+    draw_labels_collapsed,
+    move_item,
+    score_items,
+    split_merge,
+)
 from ctrp_wishart.models.mcmc.state import Draws, State, Target
 from ctrp_wishart.models.numerics import add_product, normalise_columns
 
@@ -33,7 +39,11 @@ def collapsed_sweeps(
     target: Target, state: State, draws: Draws, first: int, n_warmup: int, rng: np.random.Generator
 ) -> None:
     factor = np.empty((target.p, target.p))
+    # The collapsed draw costs many sweeps, and matters where few items make small clusters.
+    collapsed_period = 1 + len(state.labels) ** 2 // 1000
     for row in range(len(draws.dof)):
+        if (first + row) % collapsed_period == 0:
+            draw_labels_collapsed(target, state, rng)
         if (first + row) % _SPLIT_MERGE_PERIOD == 0 and len(state.dof) > 1:
             split_merge(target, state, rng)
         normaliser = 0.0
