@@ -44,10 +44,6 @@ def sampler() -> None:
 
 def archive(folder: Path) -> None:
     path = in_new_process(write_simulated_archive, folder / "a.zip", n_drugs=440, n_lines=885)
-    compare_archive(path, folder)
-
-
-def compare_archive(path: Path, folder: Path) -> None:
     zipfile.ZipFile(path).extractall(folder)
     compare("folder", load_ctrp, folder, folder / POINTS, "\t")
     with zipfile.ZipFile(

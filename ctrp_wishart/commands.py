@@ -51,7 +51,8 @@ def ctrp(source: str | None = None, archive: Path | None = None, **options: Any)
 
 
 def run(screen: Path, **options: Any) -> None:
-    reading, grid = _take(options, _READING_OPTIONS), _take(options, _GRID_OPTIONS)
+    reading = _take(options, f"{_READING_OPTIONS} data_dir")
+    grid = _take(options, _GRID_OPTIONS)
     _analyse(lambda: _covariances(_read(screen, reading, grid), grid), **options)
 
 
@@ -140,7 +141,7 @@ def _take(options: dict[str, Any], names: str) -> dict[str, Any]:
 def _read(path: Path, options: dict[str, Any], grid: dict[str, Any]) -> Screen | DrugCovariances:
     if options.get("format", "matrices" if holds_matrices(path) else None) == "matrices":
         accepted = _take(options, _MATRIX_OPTIONS)
-        refuse_options("matrices", options | grid | {"format": None, "doses": None})
+        refuse_options("matrices", options | grid | dict.fromkeys(["format", "doses", "data_dir"]))
         return cw.read_matrices(path, doses=grid.get("doses"), **accepted)
     where: dict[str, list[str]] = {}
     for column, value in options.pop("where", ()):

@@ -2,8 +2,10 @@ import os
 from pathlib import Path
 
 import pytest
+from support import AWKWARD, QUICK
 
 import ctrp_wishart as cw
+from ctrp_wishart.data.simulated import write_simulated_archive
 
 SHARED_VARIABLE = "CTRP_WISHART_SHARED"
 
@@ -23,3 +25,22 @@ def shared():
 @pytest.fixture(scope="session")
 def ctrp(shared):
     return cw.load_ctrp_published(data_dir=shared / "data")
+
+
+@pytest.fixture(scope="session")
+def screen(tmp_path_factory):
+    path = write_simulated_archive(tmp_path_factory.mktemp("data") / "a.zip", n_drugs=42)
+    screen = cw.load_ctrp(path)
+    screen.drugs.loc[screen.drugs.index[:6], "name"] = AWKWARD
+    screen.drugs["moa"] = screen.drugs["moa"].replace("Planted: potent", AWKWARD[2])
+    return screen
+
+
+@pytest.fixture(scope="session")
+def results(screen):
+    return cw.analyze(screen, **QUICK)
+
+
+@pytest.fixture(scope="session")
+def saved(results, tmp_path_factory):
+    return results.save(tmp_path_factory.mktemp("results") / "out")

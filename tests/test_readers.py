@@ -95,6 +95,13 @@ def test_pooled_studies_are_pointed_out_and_filtered():
     assert_right(pooled, where={"study": "A"})
 
 
+def test_a_summary_row_is_pointed_out():
+    total = TABLE.head(1).assign(sample="Total")
+    assert (
+        "Total is read as a sample" in cw.read_screen(pd.concat([TABLE, total])).source.warnings[0]
+    )
+
+
 def test_the_drug_table_keeps_mechanisms_out_of_the_covariates():
     about = pd.DataFrame(
         {"name": ["5fu", "NA"], "MoA": ["x", "y"], "group": [1, 2], "mass": [3, 4]}

@@ -1,3 +1,7 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +12,11 @@ from ctrp_wishart.evaluation.scoreboard import scoreboard
 from ctrp_wishart.evaluation.similarity import drug_similarity
 
 BEST_KNOWN = [3649.79, 6203.34, 7833.17, 8233.13, 8576.24, 8863.29, 9067.06, 9236.36, 9395.34]
+
+
+def scores_of(data):
+    table = scoreboard(drug_similarity(data), data.drugs, 0)
+    return table.pivot(index="view", columns="metric", values="value")
 
 
 def test_the_papers_posterior_and_block(ctrp, shared):
@@ -42,6 +51,30 @@ def test_ten_seeds_converge_and_agree_in_any_unit(ctrp, estimator):
         assert adjusted_rand_score(first.labels_, model.labels_) >= 0.95
 
 
+def test_the_reanalysis_script_gives_the_committed_report(shared, tmp_path, monkeypatch):
+    root = Path(__file__).parents[1]
+    monkeypatch.setenv("CTRP_WISHART_DATA", str(shared / "data"))
+    script = root / "analyses/ctrp_reanalysis.py"
+    subprocess.run([sys.executable, script, tmp_path / "out"], check=True)
+    assert (tmp_path / "out/report.html").stat().st_size < 5e6
+    results = cw.load_results(tmp_path / "out")
+    assert any("baseline" in finding.text for finding in results.findings)
+    assert "EGFR" in results.similar("ERLOTINIB")["targets"][0]
+    committed = pd.read_csv(root / "reports/ctrp/scoreboard.csv").query("n > 20")
+    assert results.scoreboard.query("n > 20")["value"].tolist() == pytest.approx(
+        committed["value"].tolist(), abs=0.015
+    )
+
+
+def test_the_plain_views_match_figures_measured_independently(ctrp):
+    scores = scores_of(ctrp)
+    assert scores["map_target"]["dose_shape"] == pytest.approx(0.08, abs=0.005)
+    assert scores["map_target"]["auc_correlation"] == pytest.approx(0.40, abs=0.005)
+    assert scores["nearest_target"]["auc_correlation"] == pytest.approx(0.51, abs=0.005)
+    assert scores["map_target"]["combined"] >= 0.53
+    assert scores["confident_accuracy"]["combined"] >= 0.8
+
+
 def test_shuffled_annotations_fall_to_chance(ctrp):
     similarity = drug_similarity(ctrp)
     real = scoreboard(similarity, ctrp.drugs, 0).query("view == 'combined'")
@@ -54,7 +87,12 @@ def test_the_archive_excerpt(shared):
     screen = cw.load_ctrp(shared / "screens/ctrp-excerpt", data_dir=shared / "data")
     assert screen.responses.iloc[0].tolist() == ["1788", "253JBV", 0.0003, 1.099]
     assert screen.auc.loc["253JBV", "1788"] == 14.388
+
+
+def test_an_archive_takes_its_mechanisms_from_the_data_folder(shared, tmp_path):
+    screen = cw.read_screen(shared / "screens/ctrp-excerpt", data_dir=shared / "data")
     assert screen.drugs["moa"].notna().any()
+    assert "moa" not in cw.read_screen(shared / "screens/ctrp-excerpt", data_dir=tmp_path).drugs
 
 
 def test_dietrich(shared):
@@ -66,6 +104,8 @@ def test_dietrich(shared):
     assert (len(data.drugs), len(cw.dose_covariances(screen, align="rank").drugs)) == (44, 64)
     variances = np.diag(data.matrices[data.drugs.index.get_loc("D_002")])
     assert variances == pytest.approx([0.016798, 0.021101, 0.029660, 0.053473, 0.068439], abs=1e-6)
+    precision = scores_of(data)["map_class"]
+    assert precision["combined"] > precision["auc_correlation"]
 
 
 def test_ccle_gdsc_and_prism(shared):

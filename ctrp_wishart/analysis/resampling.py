@@ -15,8 +15,7 @@ from ctrp_wishart.evaluation.stability import cluster_and_drug_stability, refit_
 from ctrp_wishart.models.methods import is_bayesian
 from ctrp_wishart.parallel import run_tasks
 from ctrp_wishart.settings import Settings
-
-STABLE = 0.8
+from ctrp_wishart.thresholds import STABLE
 
 
 def stability_by_k(

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from ctrp_wishart.analysis.resampling import STABLE
 from ctrp_wishart.results import Finding, Results
 from ctrp_wishart.settings import METHOD_NAMES
+from ctrp_wishart.thresholds import NEGLIGIBLE_ELPD, SIGNIFICANT, STABLE
 
-_SIGNIFICANT = 0.05
 _WEAK_AMI = 0.2
 _COVARIATES = {
     "drug": "What is known of a drug, such as its status or structure,",
@@ -45,7 +44,9 @@ def _clusters(results: Results) -> Iterator[Finding]:
     yield Finding("found", f"By the doses at which they tell samples apart, {found}.")
     gain = results.covariate_gain
     if gain is not None and len(sizes) > 1:
-        clear = gain["converged"] & (gain["elpd_difference"] > (2 * gain["se"]).clip(lower=4))
+        clear = gain["converged"] & (
+            gain["elpd_difference"] > (2 * gain["se"]).clip(lower=NEGLIGIBLE_ELPD)
+        )
         for name, helps in zip(gain["covariates"], clear, strict=True):
             if name in _COVARIATES:
                 verdict = "helps" if helps else "does not clearly help"
@@ -58,7 +59,7 @@ def _mechanism(results: Results) -> Iterator[Finding]:
     table = results.agreement.query("metric == 'ami'")
     table = table[table["k"] == results.shown[results.primary]]
     for row in table[table["method"] == results.primary].itertuples():
-        at_chance, weak = row.p_value > _SIGNIFICANT, row.value < _WEAK_AMI
+        at_chance, weak = row.p_value > SIGNIFICANT, row.value < _WEAK_AMI
         if row.drug_set != "all" and (not at_chance or row.n == table["n"].max()):
             continue
         how = "better than chance" + (", but weakly" if weak else "")

@@ -1,6 +1,7 @@
 """Chemical structures and their fingerprints."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,12 @@ _BITS = 1024
 
 def parse_smiles(text: Any) -> Any:
     """The largest fragment of the first listed structure, so that salts drop; else None."""
-    if not isinstance(text, str) or not text.strip():
-        return None
+    molecule = _parse(text) if isinstance(text, str) and text.strip() else None
+    return None if molecule is None else Chem.Mol(molecule)
+
+
+@lru_cache(maxsize=4096)
+def _parse(text: str) -> Any:
     with rdBase.BlockLogs():
         molecule = Chem.MolFromSmiles(text.replace(";", ",").split(",")[0].strip())
         if molecule is None or not molecule.GetNumAtoms():

@@ -9,8 +9,9 @@ from scipy.special import comb, entr
 from scipy.stats import hypergeom
 
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.thresholds import N_PERMUTATIONS
 
-N_PERMUTATIONS = 999
+COLUMNS = ["method", "k", "drug_set", "n", "metric", "value", "chance", "p_value"]
 
 
 def purity(classes: Any, clusters: Any) -> float:
@@ -51,8 +52,7 @@ def agreement_table(
                 rows.append(
                     (method, k, set_name, len(known), metric, values[0], values[1:].mean(), p_value)
                 )
-    columns = ["method", "k", "drug_set", "n", "metric", "value", "chance", "p_value"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=COLUMNS)
 
 
 def _contingency(arrangements: np.ndarray, clusters: np.ndarray) -> np.ndarray:

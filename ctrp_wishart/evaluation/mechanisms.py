@@ -7,8 +7,8 @@ from scipy.special import softmax
 
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.annotations import named_classes
+from ctrp_wishart.thresholds import CONFIDENT
 
-CONFIDENT = 0.8
 _ABSTAIN_BELOW = 0.5
 _RIDGES = (0.03, 0.1, 0.3, 1.0, 3.0)
 _FOLDS = 10

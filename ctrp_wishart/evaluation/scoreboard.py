@@ -9,9 +9,10 @@ from scipy.stats import binomtest
 
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.annotations import class_members, target_members
-from ctrp_wishart.evaluation.mechanisms import CONFIDENT, as_kernel, class_codes, out_of_fold
+from ctrp_wishart.evaluation.mechanisms import as_kernel, class_codes, out_of_fold
 from ctrp_wishart.evaluation.similarity import Similarity, ranking
 from ctrp_wishart.parallel import one_blas_thread
+from ctrp_wishart.thresholds import CONFIDENT
 
 _REPEATS = 5
 Score = tuple[str, int, float, float, float, float]

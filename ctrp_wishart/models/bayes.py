@@ -26,9 +26,8 @@ from ctrp_wishart.models.validation import check_count, seed_sequence
 from ctrp_wishart.models.wishart import natural_parameters, scales_from_natural
 from ctrp_wishart.parallel import run_tasks, runs_locally
 from ctrp_wishart.progress import progress_bar
+from ctrp_wishart.thresholds import HIGHEST_R_HAT, LOWEST_ESS
 
-_HIGHEST_R_HAT = 1.01
-_LOWEST_ESS = 100
 _PREDICTION_DRAWS = 1000
 _LOO_DRAWS = 4000
 _DIMENSIONS = {"scales": ["row", "column"], "coef": ["covariate"]}
@@ -168,7 +167,7 @@ class _BayesianEstimator(WishartEstimator):
             watched += list(np.moveaxis(contrasts, -1, 0))
         self.max_r_hat_ = float(np.nanmax([r_hat(draws) for draws in watched]))
         self.min_ess_ = float(np.nanmin([ess(draws) for draws in watched]))
-        self.converged_ = self.max_r_hat_ < _HIGHEST_R_HAT and self.min_ess_ >= _LOWEST_ESS
+        self.converged_ = self.max_r_hat_ < HIGHEST_R_HAT and self.min_ess_ >= LOWEST_ESS
         if not self.converged_:
             self.warnings_.append(
                 f"The chains disagree or mix slowly (R-hat {self.max_r_hat_:.3f}, "

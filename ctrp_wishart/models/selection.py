@@ -11,12 +11,9 @@ import pandas as pd
 from sklearn.base import clone
 
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.models.mcmc.diagnostics import HIGH_PARETO_K
 from ctrp_wishart.models.validation import check_matrices, check_n_components
 from ctrp_wishart.parallel import run_tasks
-
-# Differences in elpd below this are too small for their standard error to be reliable.
-NEGLIGIBLE_ELPD = 4.0
+from ctrp_wishart.thresholds import HIGH_PARETO_K, NEGLIGIBLE_ELPD
 
 
 @dataclass(frozen=True, eq=False, repr=False)

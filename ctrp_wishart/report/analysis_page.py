@@ -15,6 +15,7 @@ from ctrp_wishart.report.pictures import Plot
 from ctrp_wishart.report.style import WORDS, worded
 from ctrp_wishart.results import Results
 from ctrp_wishart.settings import METHOD_NAMES
+from ctrp_wishart.thresholds import CONFIDENT, N_PERMUTATIONS, SIGNIFICANT
 
 _HEADINGS = {
     "k": "K",
@@ -102,6 +103,8 @@ def _data(results: Results) -> Section:
 
 def _choice_of_k(results: Results) -> Section:
     caption = "Criteria of fit against the number of clusters. Rings mark each method's choice."
+    if not results.selection["converged"].all():
+        caption += " A cross marks a fit that did not converge, whose value means little."
     criteria = Plot("criteria", caption, partial(charts.criteria, results), reflows=True)
     several = results.selection["k"].nunique() > 1
     return Section(
@@ -115,7 +118,8 @@ def _choice_of_k(results: Results) -> Section:
                 "stability",
                 "Stability",
                 "Agreement of the EM mixture's clusters with refits to resampled data (mean, 10% "
-                "to 90%). Above the dashed line is stable; orange is recommended.",
+                "to 90%). Above the dashed line is stable; orange is recommended, among the "
+                "numbers that BIC and elpd allow.",
                 charts.stability,
             ),
             _table("All criteria", results.selection, folded=True),
@@ -130,7 +134,7 @@ def _clusters(results: Results) -> Section:
         text = f"Cluster {row.cluster}: {row.size} drugs{stability}. {row.description}"
         if results.enrichment is not None:
             hits = results.enrichment.query(
-                "method == @row.method and cluster == @row.cluster and q_value < 0.05"
+                f"method == @row.method and cluster == @row.cluster and q_value < {SIGNIFICANT}"
             )
             terms = [f"{h.term} ({h.in_cluster} of {h.in_all})" for h in hits.head(8).itertuples()]
             text += f" Enriched for: {'; '.join(terms)}." if terms else " Nothing is enriched."
@@ -143,7 +147,8 @@ def _clusters(results: Results) -> Section:
         "Clusters",
         f"From the {METHOD_NAMES[results.primary]} model. In a covariance, bright cells are doses "
         "at which samples differ most. In a correlation, they join doses that rank samples "
-        "alike. Stability above 0.75 is good. Enrichment is at a false-discovery rate of 5%.",
+        "alike. Stability above 0.75 is good. Enrichment is at a false-discovery rate of "
+        f"{SIGNIFICANT:.0%}.",
         blocks,
     )
 
@@ -194,7 +199,7 @@ def _similarity(results: Results) -> Section:
             _table(f"Hypotheses: {title}", table.loc[table["hypothesis"] == kind, columns])
             for kind, title in titles.items()
         ]
-        return tables if any(tables) else ["No new prediction reaches a probability of 0.8."]
+        return tables if any(tables) else [f"No new prediction is {CONFIDENT:.0%} sure."]
 
     return Section(
         "Similar drugs",
@@ -303,7 +308,8 @@ def _methods(results: Results) -> Section:
         "Methods",
         "Covariances are clustered by mixtures of Wishart distributions, with or without "
         "covariates (experts), by maximum likelihood (EM) and by Bayesian sampling, after Mai and "
-        "Zhao (2026), arXiv:2602.13888. Chance levels come from 999 shuffles of the mechanisms.",
+        f"Zhao (2026), arXiv:2602.13888. Chance levels come from {N_PERMUTATIONS} shuffles of the "
+        "mechanisms.",
         [
             _table("To repeat this run", pd.DataFrame({"command": [results.command]})),
             *skipped,

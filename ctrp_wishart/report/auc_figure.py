@@ -61,8 +61,7 @@ def _tracks(results: Results) -> tuple[dict[str, pd.Series], dict[str, dict[str,
     for column, title in (("moa", "Mechanism"), ("status", "Status")):
         if column in drugs and drugs[column].notna().any():
             codes, levels = pd.factorize(commonest(drugs[column]), sort=True)
-            greys = mpl.colormaps["Greys"](np.linspace(1, 0.25, len(levels)))
-            shades = CLASS_COLOURS if column == "moa" else list(map(tuple, greys))
+            shades = CLASS_COLOURS if column == "moa" else _ramp(len(levels))
             tracks[title] = pd.Series([shades[c] if c >= 0 else "w" for c in codes], drugs.index)
             keys[title] = dict(zip((wrapped(x, 36) for x in levels), shades, strict=False))
     for method, k in results.shown.items():
@@ -72,6 +71,13 @@ def _tracks(results: Results) -> tuple[dict[str, pd.Series], dict[str, dict[str,
     leading = range(results.shown[results.primary])
     keys[f"Cluster of\n{METHOD_NAMES[results.primary]}"] = {str(k + 1): colour(k) for k in leading}
     return tracks, keys
+
+
+def _ramp(n: int) -> list[Any]:
+    """Greys, unless there are too many to tell apart."""
+    return list(
+        map(tuple, mpl.colormaps["Greys" if n <= 4 else "magma"](np.linspace(0.9, 0.25, n)))
+    )
 
 
 def _draw_legends(

@@ -6,12 +6,14 @@ import plotnine as p9
 
 from ctrp_wishart.report.style import METHOD_COLOURS, theme, worded
 from ctrp_wishart.results import Results
+from ctrp_wishart.thresholds import STABLE
 
 _FEWEST_CONFIDENT = 5
 
 
 def criteria(results: Results, narrow: bool = False) -> Any:
-    table = results.selection.melt(["method", "k", "selected"], ["bic", "icl", "elpd_loo"]).dropna()
+    about = ["method", "k", "selected", "converged"]
+    table = results.selection.melt(about, ["bic", "icl", "elpd_loo"]).dropna()
     table = worded(table, "method", "variable")
     # The methods often agree, and would hide each other.
     places = table["method"].cat.codes
@@ -19,7 +21,8 @@ def criteria(results: Results, narrow: bool = False) -> Any:
     return (
         p9.ggplot(table, p9.aes("beside_k", "value", color="method"))
         + p9.geom_line(size=0.3)
-        + p9.geom_point(size=1)
+        + p9.geom_point(data=table[table["converged"]], size=1)
+        + p9.geom_point(data=table[~table["converged"]], shape="x", size=2.5, show_legend=False)
         + p9.geom_point(data=table[table["selected"]], size=4, fill="none", show_legend=False)
         + p9.facet_wrap("variable", scales="free_y", ncol=1 if narrow else 3)
         + p9.scale_color_manual(METHOD_COLOURS)
@@ -35,7 +38,7 @@ def criteria(results: Results, narrow: bool = False) -> Any:
 def stability(table: Any, narrow: bool = False) -> Any:
     return (
         p9.ggplot(table, p9.aes("factor(k)", "stability", ymin="low", ymax="high"))
-        + p9.geom_hline(yintercept=0.8, linetype="dashed", color="grey")
+        + p9.geom_hline(yintercept=STABLE, linetype="dashed", color="grey")
         + p9.geom_pointrange(p9.aes(color="recommended"), show_legend=False)
         + p9.scale_color_manual({True: "#D55E00", False: "#333333"})
         + p9.expand_limits(y=(0, 1))
@@ -45,13 +48,18 @@ def stability(table: Any, narrow: bool = False) -> Any:
 
 
 def agreement(shown: Any, narrow: bool = False) -> Any:
-    rows, columns = ("metric", "drug_set") if narrow else ("drug_set", "metric")
+    if shown["n"].nunique() == 1:  # Nothing is missing, so both sets hold the same drugs.
+        shown = shown[shown["drug_set"] == shown["drug_set"].iloc[0]]
+    n_sets = shown["drug_set"].nunique()
+    facets: Any = p9.facet_grid("drug_set", "metric", scales="free")
+    if narrow:
+        facets = p9.facet_wrap(["metric", "drug_set"], ncol=2, scales="free_x")
     return (
         _against_chance(worded(shown, "method", "metric", "drug_set"), "method")
         + p9.geom_point(p9.aes(color="method"), size=2.5, show_legend=False)
         + p9.scale_color_manual(METHOD_COLOURS)
-        + p9.facet_grid(rows, columns, scales="free")
-        + theme(0.6 + 1.5 * shown[rows].nunique(), narrow)
+        + facets
+        + theme(0.6 + (3.8 if narrow else 1.5) * n_sets, narrow)
         + p9.theme(panel_spacing_x=0.02, axis_text_x=p9.element_text(rotation=45, ha="right"))
     )
 

@@ -51,7 +51,9 @@ def cluster_matrices(results: Results, component: int) -> Figure:
 
 def alluvial(results: Results) -> Figure:
     classes = commonest(results.data.drugs["moa"]).dropna()
-    figure, axes = panels(len(results.shown), 2, 1.2 + 0.38 * classes.nunique())
+    line_breaks = max(wrapped(name).count("\n") for name in classes.unique())
+    height = 1.2 + (0.22 + 0.08 * line_breaks) * classes.nunique()
+    figure, axes = panels(len(results.shown), 2, height)
     for axis, key in zip(axes, results.shown.items(), strict=True):
         labels = pd.Series(results.models[key].labels_, results.data.drugs.index)
         _draw_flows(

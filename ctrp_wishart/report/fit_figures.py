@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ctrp_wishart.report.style import covariate_title, panels, wrapped
 from ctrp_wishart.settings import METHOD_NAMES
+from ctrp_wishart.thresholds import HIGH_PARETO_K, HIGHEST_R_HAT, LOWEST_ESS
 
 
 def gate_effects(effects: pd.DataFrame, colours: list[str]) -> Figure:
@@ -53,9 +54,9 @@ def traces(model: Any, colours: list[str]) -> Figure:
 
 def sampler_health(model: Any, parameters: pd.DataFrame) -> Figure:
     series = [
-        ("R-hat", parameters["r_hat"], 1.01, "Parameters"),
-        ("Effective draws", parameters["ess_bulk"], 100, "Parameters"),
-        ("Pareto k", pd.Series(model.loo().pareto_k), 0.7, "Drugs"),
+        ("R-hat", parameters["r_hat"], HIGHEST_R_HAT, "Parameters"),
+        ("Effective draws", parameters["ess_bulk"], LOWEST_ESS, "Parameters"),
+        ("Pareto k", pd.Series(model.loo().pareto_k), HIGH_PARETO_K, "Drugs"),
     ]
     figure, axes = panels(3, 3, 1.9)
     for axis, (title, values, limit, counted) in zip(axes, series, strict=True):

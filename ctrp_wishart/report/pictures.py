@@ -57,7 +57,7 @@ def render(plot: Plot, folder: Path, watermark: str) -> Rendering:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure, image = _rasterised(plot.draw(), watermark)
         image.save(folder / f"{plot.name}.png", dpi=(_DPI, _DPI))
-        tiles = [_picture(image.crop(_box(part, image))) for part in figure.subfigs or [figure]]
+        tiles = [_picture(image.crop(_box(part, image))) for part in _parts(figure)]
         figure.set_layout_engine("none")  # The PDF reuses the layout.
         figure.savefig(folder / f"{plot.name}.pdf", dpi=300, metadata={"CreationDate": None})
         if not plot.reflows:
@@ -67,11 +67,15 @@ def render(plot: Plot, folder: Path, watermark: str) -> Rendering:
 
 def _rasterised(drawn: Any, watermark: str) -> tuple[Figure, Image.Image]:
     figure = drawn if isinstance(drawn, Figure) else drawn.draw()
-    for part in (figure.subfigs or [figure]) if watermark else ():
+    for part in _parts(figure) if watermark else ():
         part.text(0.5, 0.5, watermark, size=24, alpha=0.12, ha="center", va="center", rotation=20)
     figure.set_dpi(_DPI)
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()
     return figure, Image.frombytes("RGBA", size, pixels).convert("RGB")
+
+
+def _parts(figure: Figure) -> list[Any]:
+    return list(figure.subfigs) if figure.subfigs else [figure]
 
 
 def _box(part: Any, image: Image.Image) -> tuple[float, float, float, float]:

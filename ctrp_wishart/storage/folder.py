@@ -112,8 +112,7 @@ def _foreign_entries(folder: Path) -> list[str]:
 
 
 def _draw(results: Results, folder: Path) -> None:
-    from ctrp_wishart.report.analysis_page import (
-        write_report,
-    )  # Only drawing should wait for plotnine.
+    # Only drawing should wait for plotnine.
+    from ctrp_wishart.report.analysis_page import write_report
 
     write_report(results, folder)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ctrp_wishart.data.containers import DrugCovariances, Source
+from ctrp_wishart.evaluation import agreement
 from ctrp_wishart.models.saving import load_model
 from ctrp_wishart.results import AucHeatmap, Finding, Results
 from ctrp_wishart.settings import Settings
@@ -32,7 +33,6 @@ _TABLES = {
     "nearest": "data/nearest.csv",
     "example_curves": "data/example_curves.csv",
 }
-_AGREEMENT_COLUMNS = ["method", "k", "drug_set", "n", "metric", "value", "chance", "p_value"]
 _PLAIN_FIELDS = ("command", "versions", "notes", "skipped", "shown", "primary")
 _ARRAYS = "data/arrays.npz"
 _LABELS = "data/labels.json"
@@ -103,7 +103,7 @@ def _write_tables(results: Results, folder: Path) -> dict[str, list[str]]:
     tables["excluded.csv"] = results.excluded
     tables["neighbours.csv"] = results.neighbours
     if results.agreement is None:  # Scripts may count on this file, so it keeps its header.
-        tables["agreement.csv"] = pd.DataFrame(columns=_AGREEMENT_COLUMNS)
+        tables["agreement.csv"] = pd.DataFrame(columns=agreement.COLUMNS)
     kinds = {}
     for name, table in tables.items():
         if table is not None:

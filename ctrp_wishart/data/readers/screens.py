@@ -18,6 +18,7 @@ from ctrp_wishart.errors import InputError, some_of
 
 MAX_DRUGS = 20_000
 _POOLING = ("study", "source", "batch", "dataset", "site", "lab", "researchproject", "assay")
+_SUMMARY_ROW = r"(?i)(?:grand |sub)?total|mean|average|median|sum"
 
 
 def read_screen(
@@ -37,11 +38,13 @@ def read_screen(
     decimal: str | None = None,
     moa_column: str | None = None,
     covariates: Sequence[str] | None = None,
+    data_dir: Any = None,
 ) -> Screen:
     """Read a path or DataFrame. ``screen.source.notes`` states every inference.
 
     ``drugs`` is a table of annotations, to which ``moa_column`` and ``covariates`` refer.
     ``where`` keeps the rows in which each named column has the value, or one of a list.
+    ``data_dir`` is where the mechanisms for a CTRP archive are looked for.
     """
     if format not in (None, "ctrp", *LAYOUTS):
         raise InputError(f"--format is {format!r}. Choose from {', '.join(LAYOUTS)}, ctrp.")
@@ -50,8 +53,9 @@ def read_screen(
     columns = drug_column, sample_column, dose_column, response_column
     options = Options(*columns, dose_unit, response_unit)
     if not isinstance(source, pd.DataFrame) and (format == "ctrp" or is_ctrp_archive(Path(source))):
-        refuse_options("the CTRP archive", vars(options) | {"where": where})
-        return with_drug_table(load_ctrp(source), drugs, moa_column, covariates)
+        of_tables = {"where": where, "sheet": sheet, "encoding": encoding, "decimal": decimal}
+        refuse_options("the CTRP archive", vars(options) | of_tables)
+        return with_drug_table(load_ctrp(source, data_dir=data_dir), drugs, moa_column, covariates)
     table = open_table(source, sheet, encoding)
     table.decimal = decimal
     _filter_rows(table, where or {})
@@ -132,6 +136,11 @@ def _usable_rows(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
         spellings = rows[name].cat.categories
         if len(twins := spellings[spellings.str.casefold().duplicated(keep=False)]):
             table.warnings.append(f"These differ only in case, and stay apart: {some_of(twins)}.")
+        if len(summaries := spellings[spellings.str.fullmatch(_SUMMARY_ROW)]):
+            table.warnings.append(
+                f"{some_of(summaries)} is read as a {name.removesuffix('_id')}. "
+                "If it is a spreadsheet's summary row, delete that row."
+            )
     if n_wild := (usable & ~rows["response"].between(-1, 3)).sum():
         table.warnings.append(
             f"{n_wild:,} viabilities lie outside −1 to 3. They are kept, and may dominate "

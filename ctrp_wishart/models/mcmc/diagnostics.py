@@ -9,8 +9,7 @@ from scipy.special import logsumexp
 
 from ctrp_wishart.models.mcmc.psis import smoothed_log_weights
 from ctrp_wishart.models.saving import savable
-
-HIGH_PARETO_K = 0.7
+from ctrp_wishart.thresholds import HIGH_PARETO_K
 
 
 @savable

@@ -1,0 +1,88 @@
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import fields
+
+import pandas as pd
+import pytest
+from support import AWKWARD, cli
+
+import ctrp_wishart as cw
+
+
+@pytest.fixture
+def copy(saved, tmp_path):
+    return shutil.copytree(saved, tmp_path / "out")
+
+
+def test_results_come_back_whole_and_hold_no_formula(results, saved):
+    loaded = cw.load_results(saved)
+    for field in fields(results):
+        if isinstance(table := getattr(results, field.name), pd.DataFrame):
+            again = getattr(loaded, field.name)
+            pd.testing.assert_frame_equal(again, table.reset_index(drop=True), check_dtype=False)
+    assert loaded.data.drugs["name"][:6].tolist() == AWKWARD
+    assert (loaded.findings, loaded.settings) == (results.findings, results.settings)
+    assert not any(",=SUM" in path.read_text(encoding="utf-8") for path in saved.rglob("*.csv"))
+
+
+def test_only_our_own_files_are_replaced_and_only_by_force(results, copy):
+    with pytest.raises(cw.InputError, match="--force"):
+        results.save(copy)
+    (copy / "figures/mine.txt").write_text("mine")
+    with pytest.raises(cw.InputError, match=r"mine\.txt"):
+        results.save(copy, force=True)
+    (copy / "report.html").unlink()
+    assert cli("report", copy).exit_code == 0
+    assert (copy / "report.html").exists() and (copy / "figures/mine.txt").exists()
+
+
+def test_dying_between_the_two_renames_leaves_earlier_results_whole(results, copy):
+    script = """
+import os, pathlib, sys
+from ctrp_wishart.storage.workspace import Workspace
+pathlib.Path.rename = lambda old, new: (os.rename(old, new), os._exit(9))
+workspace = Workspace(pathlib.Path(sys.argv[1]))
+with workspace.draft() as draft:
+    workspace.publish(draft)
+"""
+    assert subprocess.run([sys.executable, "-c", script, copy]).returncode == 9
+    assert cw.load_results(copy).findings == results.findings
+
+
+def test_damaged_and_newer_folders(copy):
+    (copy / "selection.csv").write_text("method")
+    assert "selection.csv is damaged" in cli("report", copy).stderr
+    summary = copy / "summary.json"
+    summary.write_bytes(summary.read_bytes().replace(b'_version": 1', b'_version": 99'))
+    assert "Upgrade" in cli("report", copy).stderr
+
+
+def test_a_failing_disk_leaves_earlier_results_whole(results, copy):
+    """The system refuses every write past 20 kB of a file, as a full disk would."""
+    script = """
+import dataclasses, resource, sys
+import ctrp_wishart as cw
+results = dataclasses.replace(cw.load_results(sys.argv[1]), command="new")
+resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+results.save(sys.argv[1], force=True)
+"""
+    ended = subprocess.run([sys.executable, "-c", script, copy], capture_output=True, text=True)
+    assert "File too large" in ended.stderr
+    assert cw.load_results(copy).command == results.command
+    assert list(copy.parent.iterdir()) == [copy]
+
+
+def test_a_killed_run_leaves_earlier_results_whole_and_resumes(results, copy):
+    arguments = ["demo", "-o", copy, "--force", "--k", "2", "--methods", "em", "--resamples", "2"]
+    run = subprocess.Popen([sys.executable, "-m", "ctrp_wishart", *arguments])
+    while run.poll() is None and not any(copy.parent.glob("out.partial/*/figures/*")):
+        time.sleep(0.02)
+    run.kill()
+    assert run.wait() == -signal.SIGKILL
+    assert cw.load_results(copy).findings == results.findings
+    assert "resuming after 1 finished fits" in cli(*arguments).stderr
+    assert cw.load_results(copy).shown == {"em": 2}
+    assert list(copy.parent.iterdir()) == [copy]
