@@ -109,6 +109,7 @@ def test_the_drug_table_keeps_mechanisms_out_of_the_covariates():
     screen = cw.read_screen(TABLE, drugs=about)
     assert screen.drugs.columns.tolist() == ["name", "moa", "covariate:mass"]
     assert screen.drugs["moa"]["5-FU"] == "x" and "007, 697" in screen.source.warnings[0]
+    assert screen.source.notes[-1].endswith("columns not used: 'group'.")
 
 
 def test_matrices(tmp_path):
@@ -125,6 +126,7 @@ def test_matrices(tmp_path):
         ("drug,sample,amount,viability\na,b,1,1\n", "--dose-column"),
         ("drug,sample,dose,viability\na,b,1,1\na,b,2,high\n", "row 3, column 'viability'"),
         ("drug;sample;dose;viability\na;b;1,000;1\n", "--decimal"),
+        ("drug;sample;dose;viability\na;b;1.000;0,5\n", "'1.000' may be in thousands"),
         (TEXT + "a,b,1\n", "line 92"),
         (TEXT * 3, "limit"),
     ],

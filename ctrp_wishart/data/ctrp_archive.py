@@ -134,7 +134,7 @@ def _line_names(archive: _Archive) -> pd.Series:
     lines = archive.read(LINES, {"master_ccl_id": "int32", "ccl_name": "string"})
     # An experiment has one row per run, so a plain join would repeat its responses.
     line_of = experiments.drop_duplicates("experiment_id").set_index("experiment_id")
-    return line_of["master_ccl_id"].map(dict(lines.to_numpy()))
+    return line_of["master_ccl_id"].map(dict(lines.dropna().to_numpy()))
 
 
 def _responses(
@@ -148,6 +148,10 @@ def _responses(
     if not usable.all():
         notes.append(f"{(~usable).sum():,} rows without a drug, dose or response were set aside.")
         rows = rows[usable]
+    if rows.empty:
+        raise InputError(
+            f"{archive.path}, {member}: no row has a response. Use the archive as it was published."
+        )
     names = pd.Series(drug_ids, index=pd.to_numeric(drug_ids, errors="coerce"))
     table = {}
     for name, key, lookup in [

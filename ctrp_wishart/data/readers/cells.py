@@ -10,6 +10,7 @@ from pandas.api.types import is_numeric_dtype
 from ctrp_wishart.data.readers.tables import Table
 
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "nd", "n.d.", "#div/0!")
+_GROUPED = r"-?[1-9]\d{{0,2}}{}\d{{3}}"
 
 
 def key(name: str) -> str:
@@ -32,25 +33,35 @@ def numbers(table: Table, column: pd.Series) -> pd.Series:
     codes, distinct = pd.factorize(column)
     cells = pd.Series(distinct).astype(str).str.strip().str.replace("−", "-")
 
+    def place(bad: pd.Series) -> str:
+        row = column.index[np.argmax(codes == bad.idxmax())]
+        return f"row {row}, column {column.name!r}: {cells[bad.idxmax()][:40]!r}"
+
     def refuse(bad: pd.Series, cause: str) -> None:
         if bad.any():
-            row = column.index[np.argmax(codes == bad.idxmax())]
-            place = f"row {row}, column {column.name!r}"
-            raise table.error(f"{place}: {cells[bad.idxmax()][:40]!r} {cause}")
+            raise table.error(f"{place(bad)} {cause}")
 
-    commas = cells[cells.str.contains(",", regex=False)]
+    commas, points = (cells[cells.str.contains(mark, regex=False)] for mark in ",.")
     if table.decimal == ".":
         cells = cells.str.replace(r",(\d{3})\b", r"\1", regex=True)
     elif table.decimal == ",":
         cells = cells.str.replace(r"\.(\d{3})\b", r"\1", regex=True).str.replace(",", ".")
     elif len(commas):
-        grouped = commas.str.fullmatch(r"-?[1-9]\d{0,2},\d{3}")
+        grouped = commas.str.fullmatch(_GROUPED.format(","))
         if grouped.all() or cells.str.contains(r"\d\.\d").any():
             refuse(commas.notna(), "may have a decimal comma or not. Say which with --decimal.")
         cells = cells.str.replace(",", ".")
+    elif len(points) and points.str.fullmatch(_GROUPED.format(r"\.")).all():
+        table.doubtful_point = place(points.notna())
     is_number = cells.str.fullmatch(r"(?i)[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)\s?%?")
     others = cells[~is_number]
     refuse(~others.str.lower().isin(MISSING), "is not a number. Correct it or empty the cell.")
+    table.has_decimal_commas |= table.decimal is None and not commas.empty
+    if table.has_decimal_commas and table.doubtful_point:
+        raise table.error(
+            f"{table.doubtful_point} may be in thousands, as other columns have decimal commas. "
+            "Say which is the decimal mark with --decimal."
+        )
     values = cells.where(is_number).str.rstrip(" %").astype(float).to_numpy()
     return pd.Series(np.append(values, np.nan)[codes], column.index, name=column.name)
 

@@ -47,6 +47,9 @@ def annotate(
         if covariates is not None or 1 < values.nunique() <= most:
             drugs[COVARIATE_PREFIX + name] = values
             table.notes.append(f"{table.name}: {name!r} is a covariate (--covariates chooses).")
+            used.append(name)
+    if unused := [repr(name) for name in header if name not in used]:
+        table.notes.append(f"{table.name}: columns not used: {some_of(unused, 20)}.")
     return drugs, table
 
 

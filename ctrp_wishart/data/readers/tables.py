@@ -41,6 +41,10 @@ class Table:
     load: Callable[[list[int]], list[pd.Series]]
     """Columns by position, indexed by their row in the file."""
     decimal: str | None = None
+    """The decimal mark, if the user gave one."""
+    has_decimal_commas: bool = False
+    doubtful_point: str = ""
+    """The place of a number such as 35.240, which beside decimal commas may mean 35240."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     checksums: dict[str, str] = field(default_factory=dict)
