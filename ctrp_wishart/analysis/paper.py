@@ -11,7 +11,7 @@ from ctrp_wishart.analysis.presets import estimator
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.data.covariates import CovariateTransform
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.agreement import inverse_purity, purity
+from ctrp_wishart.evaluation.agreement import agreement_table
 from ctrp_wishart.settings import METHOD_NAMES, Settings
 
 _ELPD = {"bayes": "9700.2", "bayes-moe": "7463.4"}
@@ -36,14 +36,13 @@ def paper_comparison(
     size = "{} × {}".format(*block.shape)
     rows = [("Complete AUC block", "370 × 172", size, "Its rows are experiments, not cell lines.")]
     for method, model in fitter.fit(plans, "Repeating the paper's fits").items():
-        name, classes = (
-            f"{METHOD_NAMES[method]}, paper's prior, K = 5",
-            data.drugs["moa"][block.columns],
-        )
-        labels = pd.Series(model.labels_, data.drugs.index)[block.columns]
+        name = f"{METHOD_NAMES[method]}, paper's prior, K = 5"
+        classes, labels = data.drugs["moa"], pd.Series(model.labels_, data.drugs.index)
         dof = " and ".join(f"{value:.1f}" for value in model.dof_[-2:])
-        both = (
-            f"{purity(classes, labels):.3f} (inverse purity {inverse_purity(classes, labels):.3f})"
+        scores = agreement_table(classes, {(method, 5): labels}, {"": block.columns}, settings.seed)
+        purity, inverse = (
+            "{value:.3f} (chance {chance:.3f})".format(**scores.set_index("metric").loc[metric])
+            for metric in ("purity", "inverse_purity")
         )
         rows += [
             (f"{name}: two highest ν", _DOF[method], dof, "The same posterior."),
@@ -51,9 +50,9 @@ def paper_comparison(
             (
                 f"{name}: purity",
                 _PURITY[method],
-                both,
+                purity,
                 "The published figure appears to be inverse purity, which rewards large clusters. "
-                "Shuffled classes reach about as much.",
+                f"Ours is {inverse}.",
             ),
         ]
     rows += [

@@ -9,7 +9,7 @@ from ctrp_wishart.thresholds import NEGLIGIBLE_ELPD, SIGNIFICANT, STABLE
 _WEAK_AMI = 0.2
 _COVARIATES = {
     "drug": "What is known of a drug, such as its status or structure,",
-    "selectivity": "Knowing which samples respond to a drug",
+    "selectivity": "Knowing which samples respond to a drug, from the same measurements,",
 }
 
 

@@ -205,7 +205,8 @@ def _similarity(results: Results) -> Section:
         "Similar drugs",
         "Drugs can be alike in dose shape, in selectivity (which samples respond) and in "
         "structure. The scoreboard shows how often each finds a known relative. Predicted "
-        "mechanisms are hypotheses to test.",
+        "mechanisms are hypotheses to test: a probability assumes that the drug belongs to one of "
+        "the annotated classes.",
         [
             *_plot(
                 results,
@@ -235,7 +236,8 @@ def _gate(results: Results) -> Section:
     return Section(
         "Covariates",
         "The experts' models let a drug's properties shift its odds of each cluster. That helps "
-        "only if prediction (elpd) gains more than about two standard errors.",
+        "only if prediction (elpd) gains more than about two standard errors. Selectivity comes "
+        "from the same measurements as dose shape, so its gain is no independent evidence.",
         [
             Plot(
                 "gate_effects",
