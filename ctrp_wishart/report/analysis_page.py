@@ -10,7 +10,7 @@ from ctrp_wishart.report import charts, cluster_figures, fit_figures
 from ctrp_wishart.report.auc_figure import auc_heatmap
 from ctrp_wishart.report.cluster_colours import cluster_colours
 from ctrp_wishart.report.drug_cards import drug_cards
-from ctrp_wishart.report.page import Section, Table, write_page
+from ctrp_wishart.report.page import Section, Table, headed, write_page
 from ctrp_wishart.report.pictures import Plot
 from ctrp_wishart.report.style import WORDS, worded
 from ctrp_wishart.results import Results
@@ -55,10 +55,7 @@ def write_report(results: Results, folder: Path) -> None:
 
 def _table(title: str, rows: pd.DataFrame, folded: bool = False) -> Table | None:
     rows = worded(rows, *rows.columns.intersection(["method", "metric", "view", "drug_set"]))
-    rows = rows.dropna(axis=1, how="all")
-    rows = rows.rename(
-        columns=lambda name: _HEADINGS.get(name, name.replace("_", " ").capitalize())
-    )
+    rows = headed(rows.dropna(axis=1, how="all"), _HEADINGS)
     return Table(title, rows, folded) if len(rows) else None
 
 

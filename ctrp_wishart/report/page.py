@@ -44,6 +44,11 @@ def write_page(
     (folder / "report.html").write_text(page, encoding="utf-8")
 
 
+def headed(rows: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
+    """With these headings, and the other columns' names written as words."""
+    return rows.rename(columns=lambda c: headings.get(c, c.replace("_", " ").capitalize()))
+
+
 def _cell(value: Any) -> str:
     if pd.isna(value):
         return ""

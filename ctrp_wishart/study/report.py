@@ -7,14 +7,31 @@ from typing import Any
 import pandas as pd
 import plotnine as p9
 
-from ctrp_wishart.report.page import Section, Table, write_page
+from ctrp_wishart.report.page import Section, Table, headed, write_page
 from ctrp_wishart.report.pictures import Plot
-from ctrp_wishart.report.style import METHOD_COLOURS, theme, worded
+from ctrp_wishart.report.style import METHOD_COLOURS, WORDS, theme, worded
 from ctrp_wishart.study.replicates import N_DRAWS, N_SELECTION_DRAWS
 
 _GROUP = ["generator", "p", "n", "method"]
 _ERRORS = {"error_weight": "π", "error_dof": "ν", "error_scale": "Σ", "error_coef": "β"}
 _PAPER_DRAWS = 15000
+_CRITERIA = {"bic": "BIC", "icl": "ICL", "elpd": "elpd"}
+_HEADINGS = {name: f"Error of {symbol}" for name, symbol in _ERRORS.items()} | {
+    **_CRITERIA,
+    "p": "p",
+    "n": "n",
+    "k": "K",
+    "label_ari": "ARI of labels",
+    "coverage_dof": "Coverage of ν",
+    "coverage_scales": "Coverage of Σ",
+    "se": "Standard error",
+    "best": "Share of picks",
+}
+_PARAMETERS = {
+    f"{name.replace('error', 'ess')}_{k}": f"{symbol}, component {k}"
+    for name, symbol in _ERRORS.items()
+    for k in (1, 2)
+}
 
 
 def write_study_report(fits: pd.DataFrame, folder: Path) -> None:
@@ -41,24 +58,49 @@ def write_study_report(fits: pd.DataFrame, folder: Path) -> None:
             f"{fits['replicate'].nunique()} replicates of each setting, under the paper's prior. "
             "Errors are the paper's: absolute for π and ν, squared Frobenius for Σ and β, averaged "
             "over components matched to the truth. Coverage is of 95% intervals.",
-            [*_checks(accuracy), *plots, Table("Means", accuracy)],
+            [*_checks(accuracy), *plots, _table("Means", accuracy)],
         ),
         Section(
             "Effective sample size",
             f"One chain of {N_DRAWS[2]:,} draws at p = 2 and {N_DRAWS[8]:,} at p = 8, against the "
             f"paper's {_PAPER_DRAWS:,}. Compare the samplers per draw.",
-            [_ess_check(tables["ess"]), Table("Means", tables["ess"])],
+            [_ess_check(tables["ess"]), _table("Means", tables["ess"])],
         ),
         Section(
             "Choice of K",
             f"The truth is K = 3. Chains have {N_SELECTION_DRAWS:,} draws. "
             "The paper's elpd for bayes is too high by "
-            "n·log(n + K − 1), and its ICL follows other formulas than its text; "
-            "'best' is the share of replicates in which a K wins.",
-            [Table("Means and standard errors", tables["selection"])],
+            "n·log(n + K − 1), and its ICL follows other formulas than its text.",
+            [
+                *_selection_checks(tables["selection"]),
+                _table("Share of replicates that pick K = 3", _right_picks(tables["selection"])),
+                _table("Means and standard errors", tables["selection"]),
+            ],
         ),
     ]
     write_page(folder, "page.html", sections, title="Simulation study of Wishart mixtures")
+
+
+def _table(title: str, rows: pd.DataFrame) -> Table:
+    words = {"method": WORDS, "criterion": _CRITERIA, "parameter": _PARAMETERS}
+    return Table(title, headed(rows.replace(words), _HEADINGS))
+
+
+def _selection_checks(table: pd.DataFrame) -> list[str]:
+    """The two published figures that neither of the paper's slips touches."""
+    rows = table.query("generator == 'mixture' and n == 200 and p == 2 and k == 3")
+    rows = rows[(rows["method"] + " " + rows["criterion"]).isin(["em-moe bic", "bayes-moe elpd"])]
+    return [
+        f"{WORDS[row.method]}, mixture generator, n = 200, p = 2, K = 3: mean "
+        f"{_CRITERIA[row.criterion]} is {row.ours:.1f} ± {row.se:.1f}, which is "
+        f"{abs(row.ours - row.paper) / row.se:.1f} standard errors from the paper's {row.paper}."
+        for row in rows.itertuples()
+    ]
+
+
+def _right_picks(table: pd.DataFrame) -> pd.DataFrame:
+    shares = table[table["k"] == 3].pivot(index=_GROUP, columns="criterion", values="best")
+    return shares.reset_index()
 
 
 def _checks(accuracy: pd.DataFrame) -> list[str]:
