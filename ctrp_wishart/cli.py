@@ -1,5 +1,6 @@
 """The command line: arguments in, messages out. The work is in ``commands.py``."""
 
+import gc
 import re
 import shlex
 from collections.abc import Callable
@@ -134,6 +135,8 @@ class _Command(click.Command):
 @click.version_option(package_name="ctrp-wishart")
 def main() -> None:
     """Find which drugs in a dose-response screen behave alike, and how sure that is."""
+    # Compiling and drawing make millions of small objects, which need not be swept so often.
+    gc.set_threshold(100_000)
 
 
 @main.command(cls=_Command)

@@ -110,9 +110,11 @@ def _run(
     every_k = sorted({k for ks in ranges.values() for k in ks})
     # Stability is measured on the EM mixture, so that is fitted whatever was asked for.
     keys = [(method, k) for method, ks in ({"em": every_k} | ranges).items() for k in ks]
-    fits = fitter.fit({key: (estimator(settings, *key), covariates) for key in keys}, "Fitting")
+    # With a sampler first, the other cores run EM while it compiles.
+    order = sorted(keys, key=lambda key: key != keys[-1])
+    fits = fitter.fit({key: (estimator(settings, *key), covariates) for key in order}, "Fitting")
     mixtures = {k: fits["em", k] for k in every_k}
-    fits = {key: model for key, model in fits.items() if key[0] in ranges}
+    fits = {key: fits[key] for key in keys if key[0] in ranges}
 
     choices = {method: choose_k({k: fits[method, k] for k in ks}) for method, ks in ranges.items()}
     by_elpd = max(

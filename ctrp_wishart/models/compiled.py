@@ -14,6 +14,7 @@ _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 def compiled(function: Function) -> Function:
     """Compile without the GIL, and cache the code beside the source or in the user's cache."""
     options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    options["no_cfunc_wrapper"] = True  # Nothing is called by pointer, and compiling is quicker.
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No cache folder is writable, so every process compiles anew.

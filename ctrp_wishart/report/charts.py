@@ -37,7 +37,7 @@ def criteria(results: Results, narrow: bool = False) -> Any:
 
 def stability(table: Any, narrow: bool = False) -> Any:
     return (
-        p9.ggplot(table, p9.aes("factor(k)", "stability", ymin="low", ymax="high"))
+        p9.ggplot(table, p9.aes("factor(k)", "stability", ymin="low", ymax="high", group=1))
         + p9.geom_hline(yintercept=STABLE, linetype="dashed", color="grey")
         + p9.geom_pointrange(p9.aes(color="recommended"), show_legend=False)
         + p9.scale_color_manual({True: "#D55E00", False: "#333333"})
@@ -71,7 +71,7 @@ def scoreboard(table: Any, narrow: bool = False) -> Any:
     panel_height = 0.4 + 0.17 * table["view"].nunique()
     return (
         _against_chance(worded(table, "view", "metric"), "view")
-        + p9.geom_errorbarh(p9.aes(xmin="low", xmax="high"), height=0, color="#0072B2")
+        + p9.geom_segment(p9.aes(x="low", xend="high", yend="view"), color="#0072B2")
         + p9.geom_point(color="#0072B2", size=2)
         + p9.facet_wrap("metric", ncol=columns)
         + p9.scale_x_continuous(limits=(0, 1), breaks=(0, 0.5, 1))
@@ -93,7 +93,7 @@ def matrix_comparison(table: Any, narrow: bool = False) -> Any:
 
 def _against_chance(table: Any, row: str) -> Any:
     return (
-        p9.ggplot(table, p9.aes("value", row))
+        p9.ggplot(table, p9.aes("value", row, group=1))  # One group draws in one go.
         + p9.geom_point(p9.aes(x="chance"), shape="x", color="#555555", size=2)
         + p9.labs(x="Score (× marks chance)", y="")
     )

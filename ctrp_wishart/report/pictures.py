@@ -58,7 +58,7 @@ def render(plot: Plot, folder: Path, watermark: str) -> Rendering:
         figure, image = _rasterised(plot.draw(), watermark)
         image.save(folder / f"{plot.name}.png", dpi=(_DPI, _DPI))
         tiles = [_picture(image.crop(_box(part, image))) for part in _parts(figure)]
-        figure.set_layout_engine("none")  # The PDF reuses the layout.
+        figure.set_layout_engine(None)  # The PDF reuses the layout.
         figure.savefig(folder / f"{plot.name}.pdf", dpi=300, metadata={"CreationDate": None})
         if not plot.reflows:
             return Rendering(tiles, None)
