@@ -180,7 +180,7 @@ def _mechanisms(results: Results) -> Section:
                 "auc_heatmap",
                 "The AUC heatmap",
                 "Sensitivity (AUC) where nothing is missing, with drugs ordered by their tree. "
-                "The tracks show annotations and each method's clusters.",
+                "The tracks show annotations (white if unknown) and each method's clusters.",
                 partial(auc_heatmap, results),
             ),
         ],

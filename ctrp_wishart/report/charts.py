@@ -60,7 +60,10 @@ def agreement(shown: Any, narrow: bool = False) -> Any:
         + p9.scale_color_manual(METHOD_COLOURS)
         + facets
         + theme(0.6 + (3.8 if narrow else 1.5) * n_sets, narrow)
-        + p9.theme(panel_spacing_x=0.02, axis_text_x=p9.element_text(rotation=45, ha="right"))
+        + p9.theme(
+            panel_spacing_x=0.05 if narrow else 0.02,
+            axis_text_x=p9.element_text(rotation=45, ha="right"),
+        )
     )
 
 
