@@ -139,6 +139,7 @@ def _error_plot(rows: pd.DataFrame, narrow: bool = False) -> Any:
         + p9.labs(x="n", y="Error")
         + p9.guides(fill=p9.guide_legend(nrow=2 if narrow else 1))
         + theme(6, narrow)
+        + p9.theme(strip_text_y=p9.element_text(rotation=0))
     )
 
 
