@@ -13,7 +13,7 @@ from ctrp_wishart.settings import METHOD_NAMES
 _MUTED = ["#332288", "#CC6677", "#44AA99", "#DDCC77", "#88CCEE", "#882255", "#117733", "#AA4499"]
 _OKABE_ITO = ["#E69F00", "#D55E00", "#56B4E9", "#0072B2", "#999999", "#000000", "#009E73"]
 _PALETTE = [*_MUTED, "#999933", *_OKABE_ITO]
-# Tol's light scheme follows, so that no mechanism takes the colour of one of the first clusters.
+# Mechanisms take Tol's light scheme in place of the muted one, which marks clusters.
 _LIGHT = ["#FFAABB", "#BBCC33", "#77AADD", "#EE8866", "#99DDFF", "#EEDD88", "#AAAA00", "#DDDDDD"]
 CLASS_COLOURS = [*_OKABE_ITO, *_LIGHT]
 METHOD_COLOURS = dict(zip(METHOD_NAMES.values(), _OKABE_ITO, strict=False))
@@ -70,9 +70,9 @@ def covariate_title(name: str) -> str:
     return _COVARIATES.get(name, name)
 
 
-def wrapped(text: str, width: int = 30, lines: int = 3) -> str:
-    """Only a text longer than any real name is cut short; the page's tables have it whole."""
-    return textwrap.fill(text, width, max_lines=lines, placeholder="…")
+def wrapped(text: str, width: int = 30) -> str:
+    """In up to three lines. The page's tables have a longer text whole."""
+    return textwrap.fill(text, width, max_lines=3, placeholder="…")
 
 
 def theme(height: float, narrow: bool = False) -> Any:
