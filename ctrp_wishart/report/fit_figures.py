@@ -37,9 +37,8 @@ def traces(model: Any, colours: list[str]) -> Figure:
     if "weights" in draws:
         series["Weight"] = draws["weights"]
     elif model.n_components > 1:
-        series[wrapped(f"β: {covariate_title(model.covariate_names_[0])}", 44)] = draws["coef"][
-            :, :-1, 0
-        ]
+        first = covariate_title(model.covariate_names_[0])
+        series[wrapped(f"β: {first}", 44)] = draws["coef"][:, :-1, 0]
     figure, axes = panels(len(series), 2, 1.9)
     for axis, (title, values) in zip(axes, series.items(), strict=True):
         for component, line in enumerate(values.T):

@@ -6,7 +6,7 @@ from copy import deepcopy
 import numpy as np
 
 from ctrp_wishart.models.em_search import EMSearch
-from ctrp_wishart.models.mcmc.components import factor_posterior, log_dof_prior, log_evidence
+from ctrp_wishart.models.mcmc.components import cluster_evidence, log_dof_prior
 from ctrp_wishart.models.mcmc.state import Draws, State, Target
 from ctrp_wishart.models.mcmc.sweeps import collapsed_sweeps, paper_sweeps
 from ctrp_wishart.models.starts import one_hot
@@ -98,7 +98,6 @@ def _log_posterior(target: Target, state: State) -> float:
     """Of the labels and ν, with the gate taken as the clusters' shares."""
     total, factor = 0.0, np.empty((target.p, target.p))
     for sums, dof in zip(state.sums, state.dof, strict=True):
-        log_det = factor_posterior(target, sums, factor)
-        total += log_evidence(target, sums, log_det, dof) + log_dof_prior(target, dof)
+        total += cluster_evidence(target, sums, dof, factor) + log_dof_prior(target, dof)
         total += sums[-1] * np.log(sums[-1] + 0.5)
     return total

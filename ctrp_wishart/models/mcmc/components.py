@@ -27,6 +27,12 @@ def log_evidence(target: Target, sums: np.ndarray, log_det: float, dof: float) -
 
 
 @compiled
+def cluster_evidence(target: Target, sums: np.ndarray, dof: float, factor: np.ndarray) -> float:
+    """``log_evidence`` from the sums alone; ``factor`` is scratch space."""
+    return log_evidence(target, sums, factor_posterior(target, sums, factor), dof)
+
+
+@compiled
 def log_dof_prior(target: Target, dof: float) -> float:
     return (target.dof_shape - 1) * math.log(dof) - target.dof_rate * dof
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ctrp_wishart.models.compiled import compiled
-from ctrp_wishart.models.mcmc.components import factor_posterior, log_evidence
+from ctrp_wishart.models.mcmc.components import cluster_evidence
 from ctrp_wishart.models.mcmc.state import State, Target
 from ctrp_wishart.models.numerics import add_product, normalise_columns
 
@@ -24,10 +24,7 @@ def draw_labels(target: Target, state: State, rng: np.random.Generator) -> None:
     """Draw every label from ``scores``."""
     scores, labels = state.scores, state.labels
     for item in range(len(labels)):
-        remaining, label = rng.random(), 0
-        for k in range(len(scores) - 1):
-            remaining -= scores[k, item]
-            label += remaining > 0
+        label = _row_at(scores, item, rng.random())
         if label != labels[item]:
             move_item(target, state, item, label)
 
@@ -54,7 +51,7 @@ def draw_labels_collapsed(target: Target, state: State, rng: np.random.Generator
     evidence, trial_evidence = np.empty(n_components), np.empty(n_components)
     trial = np.empty(n_features)
     for k in range(n_components):
-        evidence[k] = _evidence(target, state.sums[k], state.dof[k], factor)
+        evidence[k] = cluster_evidence(target, state.sums[k], state.dof[k], factor)
     for item in range(len(state.labels)):
         own = state.labels[item]
         for k in range(n_components):
@@ -63,12 +60,12 @@ def draw_labels_collapsed(target: Target, state: State, rng: np.random.Generator
                 trial[feature] = state.sums[k, feature] + sign * target.features[feature, item]
             if trial[-1] == 0:
                 trial.fill(0.0)
-            trial_evidence[k] = _evidence(target, trial, state.dof[k], factor)
+            trial_evidence[k] = cluster_evidence(target, trial, state.dof[k], factor)
             others = state.sums[k, -1] - (k == own)
             odds[k, 0] = sign * (trial_evidence[k] - evidence[k])
             odds[k, 0] += _log_prior_odds(target, state, k, item, others)
         normalise_columns(odds)
-        label = _draw_row(odds, rng)
+        label = _row_at(odds, 0, rng.random())
         if label != own:
             evidence[own], evidence[label] = trial_evidence[own], trial_evidence[label]
             move_item(target, state, item, label)
@@ -114,7 +111,7 @@ def _deal(
     evidence, trial_evidence = np.empty(n_slots), np.empty(n_slots)
     odds, factor = np.empty((n_slots, 1)), np.empty((target.p, target.p))
     for slot in range(n_slots):
-        evidence[slot] = _evidence(target, sums[slot], state.dof[components[slot]], factor)
+        evidence[slot] = cluster_evidence(target, sums[slot], state.dof[components[slot]], factor)
     total = 0.0
     for item in order:
         if slots[item] < 0:
@@ -123,21 +120,16 @@ def _deal(
             k = components[slot]
             for feature in range(n_features):
                 trial[slot, feature] = sums[slot, feature] + target.features[feature, item]
-            trial_evidence[slot] = _evidence(target, trial[slot], state.dof[k], factor)
+            trial_evidence[slot] = cluster_evidence(target, trial[slot], state.dof[k], factor)
             odds[slot, 0] = trial_evidence[slot] - evidence[slot]
             odds[slot, 0] += _log_prior_odds(target, state, k, item, sums[slot, -1])
         total += normalise_columns(odds)
         if slots[item] == n_slots:
-            slots[item] = _draw_row(odds, rng)
+            slots[item] = _row_at(odds, 0, rng.random())
         evidence[slots[item]] = trial_evidence[slots[item]]
         for feature in range(n_features):
             sums[slots[item], feature] = trial[slots[item], feature]
     return total
-
-
-@compiled
-def _evidence(target: Target, sums: np.ndarray, dof: float, factor: np.ndarray) -> float:
-    return log_evidence(target, sums, factor_posterior(target, sums, factor), dof)
 
 
 @compiled
@@ -152,10 +144,11 @@ def _log_prior_odds(target: Target, state: State, k: int, item: int, others: flo
 
 
 @compiled
-def _draw_row(probabilities: np.ndarray, rng: np.random.Generator) -> int:
-    remaining, row = rng.random(), 0
+def _row_at(probabilities: np.ndarray, column: int, quantile: float) -> int:
+    """The row at which a column's running sum reaches ``quantile``."""
+    remaining, row = quantile, 0
     for k in range(len(probabilities) - 1):
-        remaining -= probabilities[k, 0]
+        remaining -= probabilities[k, column]
         row += remaining > 0
     return row
 
