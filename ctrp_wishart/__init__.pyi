@@ -1,4 +1,6 @@
 from .analysis.assign import assign as assign
+from .analysis.pipeline import analyze as analyze
+from .common.parallel import dask_cluster as dask_cluster
 from .data.containers import DrugCovariances as DrugCovariances
 from .data.containers import Screen as Screen
 from .data.containers import Source as Source
@@ -22,7 +24,5 @@ from .models.saving import load_model as load_model
 from .models.selection import select_k as select_k
 from .models.simulate import simulate_mixture as simulate_mixture
 from .models.simulate import simulate_moe as simulate_moe
-from .parallel import dask_cluster as dask_cluster
-from .pipeline import analyze as analyze
-from .results import Results as Results
-from .storage.folder import load_results as load_results
+from .results.analysis import Results as Results
+from .results.analysis import load_results as load_results

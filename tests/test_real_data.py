@@ -9,7 +9,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import ctrp_wishart as cw
 from ctrp_wishart.evaluation.scoreboard import scoreboard
-from ctrp_wishart.evaluation.similarity import drug_similarity
+from ctrp_wishart.similarity.views import drug_similarity
 
 BEST_KNOWN = [3649.79, 6203.34, 7833.17, 8233.13, 8576.24, 8863.29, 9067.06, 9236.36, 9395.34]
 

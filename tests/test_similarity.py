@@ -6,7 +6,7 @@ from sklearn.metrics import average_precision_score
 
 import ctrp_wishart as cw
 from ctrp_wishart.evaluation.scoreboard import scoreboard
-from ctrp_wishart.evaluation.similarity import drug_similarity
+from ctrp_wishart.similarity.views import drug_similarity
 
 
 @pytest.fixture(scope="module")

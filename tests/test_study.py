@@ -10,7 +10,7 @@ import pandas as pd
 from distributed import LocalCluster
 
 import ctrp_wishart as cw
-from ctrp_wishart.parallel import run_tasks
+from ctrp_wishart.common.parallel import run_tasks
 
 
 def test_the_quick_study_runs_and_resumes(tmp_path):

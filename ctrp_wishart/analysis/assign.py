@@ -11,7 +11,7 @@ from ctrp_wishart.data.containers import DrugCovariances, Screen
 from ctrp_wishart.data.covariances import dose_covariances
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.wishart import log_determinants
-from ctrp_wishart.results import Results
+from ctrp_wishart.records.analysis import AnalysisRecord
 
 _UNUSUAL_QUANTILE = 0.995
 _OTHER_SCALE = 10.0
@@ -26,7 +26,7 @@ class Assignment:
 
 
 def assign(
-    results: Results,
+    results: AnalysisRecord,
     screen: Screen | DrugCovariances,
     *,
     method: str | None = None,

@@ -12,10 +12,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from ctrp_wishart.common.parallel import run_tasks
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.saving import load_model
 from ctrp_wishart.models.selection import fit_with_loo
-from ctrp_wishart.parallel import run_tasks
 
 Key = TypeVar("Key", bound=Hashable)
 

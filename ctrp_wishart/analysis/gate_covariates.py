@@ -10,9 +10,9 @@ from ctrp_wishart.analysis.presets import estimator
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.data.covariates import CovariateTransform
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.selectivity import SelectivityComponents
 from ctrp_wishart.models.selection import elpd_difference
-from ctrp_wishart.settings import Settings
+from ctrp_wishart.records.settings import Settings
+from ctrp_wishart.similarity.selectivity import SelectivityComponents
 
 
 def fit_transforms(data: DrugCovariances, structure: str) -> dict[str, Any]:

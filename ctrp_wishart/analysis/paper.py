@@ -12,7 +12,7 @@ from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.data.covariates import CovariateTransform
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.agreement import agreement_table
-from ctrp_wishart.settings import METHOD_NAMES, Settings
+from ctrp_wishart.records.settings import METHOD_NAMES, Settings
 
 _ELPD = {"bayes": "9700.2", "bayes-moe": "7463.4"}
 _PURITY = {"bayes": "0.480", "bayes-moe": "0.490"}

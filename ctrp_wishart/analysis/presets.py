@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ctrp_wishart.errors import InputError
+from ctrp_wishart.common.checks import check_choice
 from ctrp_wishart.models.methods import ESTIMATORS, is_bayesian
 from ctrp_wishart.models.priors import Prior
 from ctrp_wishart.models.validation import check_n_components
-from ctrp_wishart.settings import METHODS, Settings
+from ctrp_wishart.records.settings import METHODS, Settings
 
 _DRUGS_PER_CLUSTER = 6
 
@@ -25,12 +25,6 @@ def ranges_of_k(n: int, preset: str, k: Any, methods: Any) -> dict[str, list[int
         ks = default if k is None else list(k) if isinstance(k, Iterable) else [k]
         ranges[method] = sorted({check_n_components(each, n) for each in ks or [None]})
     return ranges
-
-
-def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
-    if value not in choices:
-        raise InputError(f"{value!r} is no {name}. Choose from {', '.join(choices)}.")
-    return value
 
 
 def estimator(settings: Settings, method: str, k: int) -> Any:

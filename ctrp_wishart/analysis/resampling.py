@@ -9,13 +9,13 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 from ctrp_wishart.analysis.fitting import Fitter
+from ctrp_wishart.common.parallel import run_tasks
+from ctrp_wishart.common.thresholds import STABLE
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.stability import cluster_and_drug_stability, refit_labels, resample
 from ctrp_wishart.models.methods import is_bayesian
-from ctrp_wishart.parallel import run_tasks
-from ctrp_wishart.settings import Settings
-from ctrp_wishart.thresholds import STABLE
+from ctrp_wishart.records.settings import Settings
 
 
 def stability_by_k(

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ctrp_wishart.results import Finding, Results
-from ctrp_wishart.settings import METHOD_NAMES
-from ctrp_wishart.thresholds import NEGLIGIBLE_ELPD, SIGNIFICANT, STABLE
+from ctrp_wishart.common.thresholds import NEGLIGIBLE_ELPD, SIGNIFICANT, STABLE
+from ctrp_wishart.records.analysis import AnalysisRecord, Finding
+from ctrp_wishart.records.settings import METHOD_NAMES
 
 _WEAK_AMI = 0.2
 _COVARIATES = {
@@ -13,12 +13,12 @@ _COVARIATES = {
 }
 
 
-def findings(results: Results) -> list[Finding]:
+def findings(results: AnalysisRecord) -> list[Finding]:
     parts = _analysed, _clusters, _mechanism, _similarity, _trust
     return [finding for part in parts for finding in part(results)]
 
 
-def _analysed(results: Results) -> Iterator[Finding]:
+def _analysed(results: AnalysisRecord) -> Iterator[Finding]:
     data = results.data
     if data.source.simulated:
         yield Finding("analysed", "These data are simulated: no drug or result is real.", True)
@@ -34,7 +34,7 @@ def _analysed(results: Results) -> Iterator[Finding]:
         yield Finding("trust", warning, True)
 
 
-def _clusters(results: Results) -> Iterator[Finding]:
+def _clusters(results: AnalysisRecord) -> Iterator[Finding]:
     sizes = results.clusters.query("method == @results.primary and size > 0")["size"]
     found = (
         f"the drugs fall into {len(sizes)} clusters of {sizes.min()} to {sizes.max()} drugs"
@@ -53,7 +53,7 @@ def _clusters(results: Results) -> Iterator[Finding]:
                 yield Finding("found", f"{_COVARIATES[name]} {verdict} to predict its dose shape.")
 
 
-def _mechanism(results: Results) -> Iterator[Finding]:
+def _mechanism(results: AnalysisRecord) -> Iterator[Finding]:
     if results.agreement is None:
         return
     table = results.agreement.query("metric == 'ami'")
@@ -82,7 +82,7 @@ def _mechanism(results: Results) -> Iterator[Finding]:
         )
 
 
-def _similarity(results: Results) -> Iterator[Finding]:
+def _similarity(results: AnalysisRecord) -> Iterator[Finding]:
     if results.scoreboard is None:
         return
     for kind in ("target", "class"):
@@ -99,7 +99,7 @@ def _similarity(results: Results) -> Iterator[Finding]:
             return
 
 
-def _trust(results: Results) -> Iterator[Finding]:
+def _trust(results: AnalysisRecord) -> Iterator[Finding]:
     k = results.shown[results.primary]
     if results.stability is not None and k in results.stability["k"].to_numpy() and k > 1:
         row = results.stability.set_index("k").loc[k]

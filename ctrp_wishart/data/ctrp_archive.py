@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
+from ctrp_wishart.common.files import checksum
 from ctrp_wishart.data.containers import Screen, Source, leave_out
 from ctrp_wishart.data.covariances import check_doses
 from ctrp_wishart.data.ctrp_published import (
@@ -21,7 +22,6 @@ from ctrp_wishart.data.ctrp_published import (
 )
 from ctrp_wishart.data.download import data_folder, fetch, fetch_file, manifest
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.files import checksum
 
 POINTS = "v20.data.per_cpd_post_qc.txt"
 WELLS = "v20.data.per_cpd_well.txt"

@@ -11,9 +11,9 @@ from typing import Any
 import pooch
 import requests
 
+from ctrp_wishart.common.files import checksum
+from ctrp_wishart.common.progress import progress_bar
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.files import checksum
-from ctrp_wishart.progress import progress_bar
 
 _ATTEMPTS = 3
 _RETRY_SECONDS = 0.5

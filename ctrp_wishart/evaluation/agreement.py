@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.special import comb, entr
 from scipy.stats import hypergeom
 
+from ctrp_wishart.common.thresholds import N_PERMUTATIONS
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.thresholds import N_PERMUTATIONS
 
 COLUMNS = ["method", "k", "drug_set", "n", "metric", "value", "chance", "p_value"]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.stats import false_discovery_control, hypergeom
 
+from ctrp_wishart.data.annotations import class_members, target_members
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.annotations import class_members, target_members
 
 
 def cluster_enrichment(labels: pd.Series, drugs: pd.DataFrame) -> pd.DataFrame:

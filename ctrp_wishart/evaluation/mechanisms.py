@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.special import softmax
 
+from ctrp_wishart.common.thresholds import CONFIDENT
+from ctrp_wishart.data.annotations import named_classes
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.annotations import named_classes
-from ctrp_wishart.thresholds import CONFIDENT
 
 _ABSTAIN_BELOW = 0.5
 _RIDGES = (0.03, 0.1, 0.3, 1.0, 3.0)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binomtest
 
+from ctrp_wishart.common.parallel import one_blas_thread
+from ctrp_wishart.common.thresholds import CONFIDENT
+from ctrp_wishart.data.annotations import class_members, target_members
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.annotations import class_members, target_members
 from ctrp_wishart.evaluation.mechanisms import as_kernel, class_codes, out_of_fold
-from ctrp_wishart.evaluation.similarity import Similarity, ranking
-from ctrp_wishart.parallel import one_blas_thread
-from ctrp_wishart.thresholds import CONFIDENT
+from ctrp_wishart.similarity.views import Similarity, ranking
 
 _REPEATS = 5
 Score = tuple[str, int, float, float, float, float]

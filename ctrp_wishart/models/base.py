@@ -12,12 +12,12 @@ from scipy.special import entr, logsumexp, softmax
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
+from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.errors import FitWarning, InputError
 from ctrp_wishart.models.gates import Gate, check_covariates, log_gate
 from ctrp_wishart.models.saving import save_model
 from ctrp_wishart.models.simulate import draw_from_components
 from ctrp_wishart.models.validation import (
-    check_count,
     check_dof,
     check_matrices,
     check_n_components,

@@ -10,6 +10,10 @@ import xarray as xr
 from scipy.special import logsumexp
 from sklearn.utils.validation import check_is_fitted
 
+from ctrp_wishart.common.checks import check_count
+from ctrp_wishart.common.parallel import run_tasks, runs_locally
+from ctrp_wishart.common.progress import progress_bar
+from ctrp_wishart.common.thresholds import HIGHEST_R_HAT, LOWEST_ESS
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.em_search import EMSearch
@@ -22,18 +26,15 @@ from ctrp_wishart.models.parameters import named_parameters
 from ctrp_wishart.models.priors import Prior, posterior_target
 from ctrp_wishart.models.saving import savable
 from ctrp_wishart.models.starts import given_start
-from ctrp_wishart.models.validation import check_count, seed_sequence
+from ctrp_wishart.models.validation import seed_sequence
 from ctrp_wishart.models.wishart import natural_parameters, scales_from_natural
-from ctrp_wishart.parallel import run_tasks, runs_locally
-from ctrp_wishart.progress import progress_bar
-from ctrp_wishart.thresholds import HIGHEST_R_HAT, LOWEST_ESS
 
 _PREDICTION_DRAWS = 1000
 _LOO_DRAWS = 4000
 _DIMENSIONS = {"scales": ["row", "column"], "coef": ["covariate"]}
 
 
-class _BayesianEstimator(WishartEstimator):
+class BayesianEstimator(WishartEstimator):
     def __init__(
         self,
         n_components: int = 1,
@@ -210,14 +211,14 @@ def _design(covariates: np.ndarray) -> np.ndarray:
 
 
 @savable
-class BayesianWishartMixture(_BayesianEstimator):
+class BayesianWishartMixture(BayesianEstimator):
     """A finite mixture of Wishart distributions, sampled by MCMC."""
 
     method = "bayes"
 
 
 @savable
-class BayesianWishartMoE(_BayesianEstimator):
+class BayesianWishartMoE(BayesianEstimator):
     """A Wishart mixture whose weights depend on covariates through a softmax, by MCMC."""
 
     method = "bayes-moe"

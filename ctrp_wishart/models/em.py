@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.special import softmax
 
+from ctrp_wishart.common.checks import check_count
+from ctrp_wishart.common.parallel import run_tasks
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.em_loop import MAX_DOF, gate_information
@@ -14,16 +16,15 @@ from ctrp_wishart.models.em_search import SMALL_COMPONENT, EMSearch, Optimum
 from ctrp_wishart.models.gates import Gate
 from ctrp_wishart.models.saving import savable
 from ctrp_wishart.models.starts import given_start
-from ctrp_wishart.models.validation import check_count, seed_sequence
+from ctrp_wishart.models.validation import seed_sequence
 from ctrp_wishart.models.wishart import unpack
-from ctrp_wishart.parallel import run_tasks
 
 _SAME_OPTIMUM = 0.1
 # A standard error above 10 on the standard scale means that the data set no bound.
 _LEAST_GATE_INFORMATION = 0.01
 
 
-class _EMEstimator(WishartEstimator):
+class EMEstimator(WishartEstimator):
     def __init__(
         self,
         n_components: int = 1,
@@ -142,14 +143,14 @@ def _one_start(
 
 
 @savable
-class WishartMixture(_EMEstimator):
+class WishartMixture(EMEstimator):
     """A finite mixture of Wishart distributions, fitted by EM."""
 
     method = "em"
 
 
 @savable
-class WishartMoE(_EMEstimator):
+class WishartMoE(EMEstimator):
     """A Wishart mixture whose weights depend on covariates through a softmax, fitted by EM."""
 
     method = "em-moe"

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ctrp_wishart.common.parallel import stop_if_cancelled
 from ctrp_wishart.models.em_loop import MAX_DOF, run_em
 from ctrp_wishart.models.starts import Divergences, random_start
 from ctrp_wishart.models.wishart import unpack, wishart_features
-from ctrp_wishart.parallel import stop_if_cancelled
 
 SMALL_COMPONENT = 5.5
 _COLLAPSED_COMPONENT = 1.5

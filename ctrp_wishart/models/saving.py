@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from ctrp_wishart.common.files import replacing
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.files import replacing
 
 FORMAT = "ctrp-wishart-model"
 FORMAT_VERSION = 1

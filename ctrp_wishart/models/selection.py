@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from ctrp_wishart.common.parallel import run_tasks
+from ctrp_wishart.common.thresholds import HIGH_PARETO_K, NEGLIGIBLE_ELPD
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.validation import check_matrices, check_n_components
-from ctrp_wishart.parallel import run_tasks
-from ctrp_wishart.thresholds import HIGH_PARETO_K, NEGLIGIBLE_ELPD
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.gates import check_covariates, log_gate
 from ctrp_wishart.models.validation import (
     as_numbers,
-    check_count,
     check_dof,
     check_matrices,
     check_weights,

@@ -1,10 +1,10 @@
 """Checks of what users give to an estimator."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.errors import InputError
 
 # Loose enough for matrices that were computed in float32.
@@ -28,12 +28,6 @@ def check_matrices(matrices: Any, what: str = "matrices") -> np.ndarray:
     _refuse(asymmetry > _SYMMETRY_TOLERANCE, what, "is not symmetric", "Use (S + S.T) / 2")
     _refuse(np.linalg.eigvalsh(correlations)[:, 0] < _SMALLEST_EIGENVALUE, what, *not_definite)
     return (stack + stack.transpose(0, 2, 1)) / 2
-
-
-def check_count(value: Any, name: str, minimum: int = 1) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
-        raise InputError(f"{name} is {value!r}. Give a whole number of at least {minimum}.")
-    return int(value)
 
 
 def check_n_components(n_components: Any, n: int) -> int:

@@ -8,6 +8,16 @@ sufficient statistics. Items lie on the last axis, so that loops over them vecto
 import numpy as np
 from scipy.special import multigammaln
 
+# Places along the axis of features. Natural parameters have their coefficients in the same places.
+LOG_DET = -2
+"""log|S|; in a cluster's sums, the summed log determinants."""
+COUNT = -1
+"""The constant 1; in a cluster's sums, its size."""
+ENTRIES = slice(None, LOG_DET)
+"""The packed lower triangle."""
+N_EXTRA_FEATURES = 2
+"""The features that follow the entries."""
+
 
 def wishart_features(matrices: np.ndarray) -> np.ndarray:
     """The (p(p+1)/2 + 2, n) features of n positive definite matrices."""

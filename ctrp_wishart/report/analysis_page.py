@@ -6,6 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from ctrp_wishart.common.thresholds import CONFIDENT, N_PERMUTATIONS, SIGNIFICANT
+from ctrp_wishart.records.analysis import AnalysisRecord
+from ctrp_wishart.records.settings import METHOD_NAMES
 from ctrp_wishart.report import charts, cluster_figures, fit_figures
 from ctrp_wishart.report.auc_figure import auc_heatmap
 from ctrp_wishart.report.cluster_colours import cluster_colours
@@ -13,9 +16,6 @@ from ctrp_wishart.report.drug_cards import drug_cards
 from ctrp_wishart.report.page import Section, Table, headed, write_page
 from ctrp_wishart.report.pictures import Plot
 from ctrp_wishart.report.style import WORDS, worded
-from ctrp_wishart.results import Results
-from ctrp_wishart.settings import METHOD_NAMES
-from ctrp_wishart.thresholds import CONFIDENT, N_PERMUTATIONS, SIGNIFICANT
 
 _HEADINGS = {
     "k": "K",
@@ -37,7 +37,7 @@ _HEADINGS = {
 _GATES = {"drug": "The drug's properties", "selectivity": "Selectivity", "all": "Both"}
 
 
-def write_report(results: Results, folder: Path) -> None:
+def write_report(results: AnalysisRecord, folder: Path) -> None:
     source = results.data.source
     parts = [_data, _choice_of_k, _clusters, _mechanisms, _similarity, _drugs, _gate, _diagnostics]
     if source.format.startswith("ctrp") and not source.simulated:
@@ -59,21 +59,21 @@ def _table(title: str, rows: pd.DataFrame, folded: bool = False) -> Table | None
     return Table(title, rows, folded) if len(rows) else None
 
 
-def _if_present(results: Results, field: str, what: str, blocks: Any) -> list[Any]:
+def _if_present(results: AnalysisRecord, field: str, what: str, blocks: Any) -> list[Any]:
     if (value := getattr(results, field)) is None:
         return [f"{what}: left out. {results.skipped[field]}"]
     return blocks(value)
 
 
 def _plot(
-    results: Results, field: str, what: str, caption: str, draw: Any, reflows: bool = True
+    results: AnalysisRecord, field: str, what: str, caption: str, draw: Any, reflows: bool = True
 ) -> list[Any]:
     return _if_present(
         results, field, what, lambda value: [Plot(field, caption, partial(draw, value), reflows)]
     )
 
 
-def _data(results: Results) -> Section:
+def _data(results: AnalysisRecord) -> Section:
     data = results.data
     return Section(
         "Data",
@@ -98,7 +98,7 @@ def _data(results: Results) -> Section:
     )
 
 
-def _choice_of_k(results: Results) -> Section:
+def _choice_of_k(results: AnalysisRecord) -> Section:
     caption = "Criteria of fit against the number of clusters. Rings mark each method's choice."
     if not results.selection["converged"].all():
         caption += " A cross marks a fit that did not converge, whose value means little."
@@ -124,7 +124,7 @@ def _choice_of_k(results: Results) -> Section:
     )
 
 
-def _clusters(results: Results) -> Section:
+def _clusters(results: AnalysisRecord) -> Section:
     blocks: list[Any] = []
     for row in results.clusters.query("method == @results.primary and size > 0").itertuples():
         stability = "" if pd.isna(row.stability) else f", stability {row.stability:.2f}"
@@ -150,7 +150,7 @@ def _clusters(results: Results) -> Section:
     )
 
 
-def _mechanisms(results: Results) -> Section:
+def _mechanisms(results: AnalysisRecord) -> Section:
     def agreement(table: pd.DataFrame) -> list[Any]:
         ks = table["method"].map(results.shown).fillna(results.shown[results.primary])
         return [
@@ -187,7 +187,7 @@ def _mechanisms(results: Results) -> Section:
     )
 
 
-def _similarity(results: Results) -> Section:
+def _similarity(results: AnalysisRecord) -> Section:
     def hypotheses(table: pd.DataFrame) -> list[Any]:
         table = table.sort_values("probability", ascending=False)
         titles = {"new": "unannotated drugs", "contradicts": "against the annotation"}
@@ -218,11 +218,11 @@ def _similarity(results: Results) -> Section:
     )
 
 
-def _drugs(results: Results) -> Section:
+def _drugs(results: AnalysisRecord) -> Section:
     return Section("Drugs", "Search, sort by a column, and choose a drug to see its neighbours.")
 
 
-def _gate(results: Results) -> Section:
+def _gate(results: AnalysisRecord) -> Section:
     effects = results.parameters[results.parameters["parameter"] == "coef"]
     method = "bayes-moe" if "bayes-moe" in results.shown else "em-moe"
     effects = effects[effects["method"] == method]
@@ -255,7 +255,7 @@ def _gate(results: Results) -> Section:
     )
 
 
-def _diagnostics(results: Results) -> Section:
+def _diagnostics(results: AnalysisRecord) -> Section:
     models = [results.models[key] for key in results.shown.items()]
     sampled = [model for model in models if hasattr(model, "posterior_")]
     blocks: list[Any] = []
@@ -279,7 +279,7 @@ def _diagnostics(results: Results) -> Section:
     return Section("Diagnostics", "For a statistician: did the computation itself work?", blocks)
 
 
-def _paper(results: Results) -> Section:
+def _paper(results: AnalysisRecord) -> Section:
     if results.data.source.format == "ctrp-published":
         blocks = _if_present(
             results, "paper_comparison", "The comparison", lambda t: [_table("Side by side", t)]
@@ -297,7 +297,7 @@ def _paper(results: Results) -> Section:
     )
 
 
-def _methods(results: Results) -> Section:
+def _methods(results: AnalysisRecord) -> Section:
     source = results.data.source
     record = {**vars(results.settings), **results.versions, **source.checksums}
     skipped = [

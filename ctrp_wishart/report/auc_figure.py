@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy.cluster.hierarchy import dendrogram, leaves_list
 
+from ctrp_wishart.records.analysis import AnalysisRecord, AucHeatmap
+from ctrp_wishart.records.settings import METHOD_NAMES
 from ctrp_wishart.report.cluster_colours import cluster_colours
 from ctrp_wishart.report.style import (
     CLASS_COLOURS,
@@ -19,13 +21,11 @@ from ctrp_wishart.report.style import (
     commonest,
     wrapped,
 )
-from ctrp_wishart.results import AucHeatmap, Results
-from ctrp_wishart.settings import METHOD_NAMES
 
 _LEGEND_LINE_HEIGHT = 0.15
 
 
-def auc_heatmap(results: Results, heatmap: AucHeatmap, narrow: bool = False) -> Figure:
+def auc_heatmap(results: AnalysisRecord, heatmap: AucHeatmap, narrow: bool = False) -> Figure:
     tracks, keys = _tracks(results)
     lines = [3 + sum(1 + label.count("\n") for label in key) for key in keys.values()]
     legend_height = _LEGEND_LINE_HEIGHT * (max(lines[0], sum(lines[1:])) if narrow else max(lines))
@@ -55,7 +55,7 @@ def auc_heatmap(results: Results, heatmap: AucHeatmap, narrow: bool = False) -> 
     return figure
 
 
-def _tracks(results: Results) -> tuple[dict[str, pd.Series], dict[str, dict[str, Any]]]:
+def _tracks(results: AnalysisRecord) -> tuple[dict[str, pd.Series], dict[str, dict[str, Any]]]:
     """Each track's colour by drug, and each legend's colour by label."""
     drugs, tracks, keys = results.data.drugs, {}, {}
     for column, title in (("moa", "Mechanism"), ("status", "Status")):

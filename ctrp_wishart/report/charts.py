@@ -4,14 +4,14 @@ from typing import Any
 
 import plotnine as p9
 
+from ctrp_wishart.common.thresholds import STABLE
+from ctrp_wishart.records.analysis import AnalysisRecord
 from ctrp_wishart.report.style import METHOD_COLOURS, theme, worded
-from ctrp_wishart.results import Results
-from ctrp_wishart.thresholds import STABLE
 
 _FEWEST_CONFIDENT = 5
 
 
-def criteria(results: Results, narrow: bool = False) -> Any:
+def criteria(results: AnalysisRecord, narrow: bool = False) -> Any:
     about = ["method", "k", "selected", "converged"]
     table = results.selection.melt(about, ["bic", "icl", "elpd_loo"]).dropna()
     table = worded(table, "method", "variable")

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from ctrp_wishart.records.analysis import AnalysisRecord
 from ctrp_wishart.report.style import colour
-from ctrp_wishart.results import Results
 
 
-def cluster_colours(results: Results, method: str) -> list[str]:
+def cluster_colours(results: AnalysisRecord, method: str) -> list[str]:
     """By component: the colour of the leading method's cluster that it matches."""
     k = results.shown[method]
     overlap = np.zeros((k, max(k, results.shown[results.primary])))

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ctrp_wishart.records.analysis import AnalysisRecord
+from ctrp_wishart.records.settings import METHOD_NAMES
 from ctrp_wishart.report.cluster_colours import cluster_colours
 from ctrp_wishart.report.style import colour, commonest, panels, wrapped
-from ctrp_wishart.results import Results
-from ctrp_wishart.settings import METHOD_NAMES
 
 _MOST_DOSES_WITH_NUMBERS = 6
 
 
-def example_curves(results: Results, table: pd.DataFrame) -> Figure:
+def example_curves(results: AnalysisRecord, table: pd.DataFrame) -> Figure:
     figure, axes = panels(table["cluster"].nunique(), 3, 2.4)
     margin = np.ptp(table["response"]) / 20
     limits = table["response"].min() - margin, table["response"].max() + margin
@@ -30,7 +30,7 @@ def example_curves(results: Results, table: pd.DataFrame) -> Figure:
     return figure
 
 
-def cluster_matrices(results: Results, component: int) -> Figure:
+def cluster_matrices(results: AnalysisRecord, component: int) -> Figure:
     mean = results.model.scales_[component] * results.model.dof_[component]
     spreads, labels = np.sqrt(np.diag(mean)), results.data.dose_labels
     figure, axes = panels(2, 2, 2.8)
@@ -49,7 +49,7 @@ def cluster_matrices(results: Results, component: int) -> Figure:
     return figure
 
 
-def alluvial(results: Results) -> Figure:
+def alluvial(results: AnalysisRecord) -> Figure:
     classes = commonest(results.data.drugs["moa"]).dropna()
     line_breaks = max(wrapped(name).count("\n") for name in classes.unique())
     height = 1.2 + (0.22 + 0.08 * line_breaks) * classes.nunique()

@@ -8,10 +8,10 @@ from rdkit import Chem
 from rdkit.Chem import rdDepictor
 
 from ctrp_wishart.data.structures import parse_smiles
-from ctrp_wishart.results import Results
+from ctrp_wishart.records.analysis import AnalysisRecord
 
 
-def drug_cards(results: Results) -> list[dict[str, Any]]:
+def drug_cards(results: AnalysisRecord) -> list[dict[str, Any]]:
     drugs = results.data.drugs.reindex(columns=["name", "moa", "targets", "smiles"])
     table = drugs.assign(cluster=results.model.labels_ + 1, stability=np.nan, likely="")
     if results.drug_stability is not None:

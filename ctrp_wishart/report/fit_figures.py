@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ctrp_wishart.common.thresholds import HIGH_PARETO_K, HIGHEST_R_HAT, LOWEST_ESS
+from ctrp_wishart.records.settings import METHOD_NAMES
 from ctrp_wishart.report.style import covariate_title, panels, wrapped
-from ctrp_wishart.settings import METHOD_NAMES
-from ctrp_wishart.thresholds import HIGH_PARETO_K, HIGHEST_R_HAT, LOWEST_ESS
 
 
 def gate_effects(effects: pd.DataFrame, colours: list[str]) -> Figure:

@@ -7,7 +7,7 @@ import pandas as pd
 import plotnine as p9
 from matplotlib.figure import Figure
 
-from ctrp_wishart.settings import METHOD_NAMES
+from ctrp_wishart.records.settings import METHOD_NAMES
 
 # Paul Tol's muted scheme and Okabe and Ito's: both are safe for colour-blind readers.
 _MUTED = ["#332288", "#CC6677", "#44AA99", "#DDCC77", "#88CCEE", "#882255", "#117733", "#AA4499"]

@@ -1,13 +1,13 @@
 """Saving and loading a results folder, and drawing its report again."""
 
 import os
-from os import PathLike
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ctrp_wishart.common.files import checksum
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.files import checksum
-from ctrp_wishart.results import Results
+from ctrp_wishart.records.analysis import AnalysisRecord
 from ctrp_wishart.storage.layout import read_contents, write_contents
 from ctrp_wishart.storage.summary import (
     SUMMARY,
@@ -19,14 +19,17 @@ from ctrp_wishart.storage.summary import (
 )
 from ctrp_wishart.storage.workspace import Workspace, sync_files
 
+Draw = Callable[[AnalysisRecord, Path], None]
+"""Writes a record's report and figures into a folder."""
 
-def save_results(results: Results, folder: Path, *, force: bool = False) -> Path:
+
+def write_folder(results: AnalysisRecord, folder: Path, draw: Draw, *, force: bool = False) -> Path:
     check_destination(folder, force=force)
     workspace = Workspace(folder)
     with workspace.draft() as draft:
         summary = write_contents(results, draft)
         files = {name: checksum(draft / name) for name in list_files(draft)}
-        _draw(results, draft)
+        draw(results, draft)
         report_files = [name for name in list_files(draft) if name not in files]
         write_summary(draft, summary | {"files": files, "report_files": report_files})
         check_destination(folder, force=force)  # Drawing takes a while; someone may have written.
@@ -34,9 +37,8 @@ def save_results(results: Results, folder: Path, *, force: bool = False) -> Path
     return folder
 
 
-def load_results(folder: str | PathLike[str]) -> Results:
+def read_folder(folder: Path) -> AnalysisRecord:
     """Read a results folder that this or any earlier release wrote."""
-    folder = Path(folder)
     Workspace(folder).recover()
     summary = read_summary(folder)
     verify_files(folder, summary)
@@ -48,11 +50,11 @@ def load_results(folder: str | PathLike[str]) -> Results:
         raise damaged(folder / SUMMARY, "does not describe the folder") from error
 
 
-def redraw_report(folder: Path) -> None:
+def replace_report(folder: Path, draw: Draw) -> None:
     """Replace the report and its figures, and nothing else."""
-    results, summary = load_results(folder), read_summary(folder)
+    results, summary = read_folder(folder), read_summary(folder)
     with Workspace(folder).draft() as draft:
-        _draw(results, draft)
+        draw(results, draft)
         sync_files(draft)
         drawn = list_files(draft)
         # The list comes first, so that every file is known to be ours wherever this stops.
@@ -109,10 +111,3 @@ def _foreign_entries(folder: Path) -> list[str]:
     for name in [*summary["files"], *summary["report_files"]]:
         ours |= {name, Path(name).parent.as_posix()}
     return sorted({path.relative_to(folder).as_posix() for path in folder.rglob("*")} - ours)
-
-
-def _draw(results: Results, folder: Path) -> None:
-    # Only drawing should wait for plotnine.
-    from ctrp_wishart.report.analysis_page import write_report
-
-    write_report(results, folder)

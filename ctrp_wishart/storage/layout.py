@@ -11,8 +11,8 @@ import pandas as pd
 from ctrp_wishart.data.containers import DrugCovariances, Source
 from ctrp_wishart.evaluation import agreement
 from ctrp_wishart.models.saving import load_model
-from ctrp_wishart.results import AucHeatmap, Finding, Results
-from ctrp_wishart.settings import Settings
+from ctrp_wishart.records.analysis import AnalysisRecord, AucHeatmap, Finding
+from ctrp_wishart.records.settings import Settings
 from ctrp_wishart.storage.tables import read_table, write_table
 
 _TABLES = {
@@ -39,7 +39,7 @@ _LABELS = "data/labels.json"
 _TRANSFORMS = "data/transforms.json"
 
 
-def write_contents(results: Results, folder: Path) -> dict[str, Any]:
+def write_contents(results: AnalysisRecord, folder: Path) -> dict[str, Any]:
     """Write all but the report and the summary, and return what the summary must say of it."""
     data = results.data
     (folder / "data").mkdir()
@@ -62,7 +62,7 @@ def write_contents(results: Results, folder: Path) -> dict[str, Any]:
     }
 
 
-def read_contents(folder: Path, summary: dict[str, Any]) -> Results:
+def read_contents(folder: Path, summary: dict[str, Any]) -> AnalysisRecord:
     tables = {name: read_table(folder / name, kinds) for name, kinds in summary["tables"].items()}
     arrays = _read_arrays(folder)
     source = {key: tuple(v) if isinstance(v, list) else v for key, v in summary["source"].items()}
@@ -85,7 +85,7 @@ def read_contents(folder: Path, summary: dict[str, Any]) -> Results:
     fields: dict[str, Any] = {field: tables.get(name) for field, name in _TABLES.items()}
     if "agreement" in summary["skipped"]:
         fields["agreement"] = None
-    return Results(
+    return AnalysisRecord(
         data=data,
         settings=Settings(**summary["settings"]),
         findings=[Finding(**finding) for finding in summary["findings"]],
@@ -97,7 +97,7 @@ def read_contents(folder: Path, summary: dict[str, Any]) -> Results:
     )
 
 
-def _write_tables(results: Results, folder: Path) -> dict[str, list[str]]:
+def _write_tables(results: AnalysisRecord, folder: Path) -> dict[str, list[str]]:
     tables = {name: getattr(results, field) for field, name in _TABLES.items()}
     tables["drugs.csv"] = results.data.drugs.rename_axis("drug_id").reset_index()
     tables["excluded.csv"] = results.excluded
@@ -112,7 +112,7 @@ def _write_tables(results: Results, folder: Path) -> dict[str, list[str]]:
     return kinds
 
 
-def _write_arrays(results: Results, folder: Path) -> None:
+def _write_arrays(results: AnalysisRecord, folder: Path) -> None:
     names = ("matrices", "doses", "curves", "auc", "auc_by_experiment")
     parts = {name: getattr(results.data, name) for name in names}
     if results.auc_heatmap:

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from ctrp_wishart.common.files import checksum, replacing
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.files import checksum, replacing
 
 FORMAT = "ctrp-wishart-results"
 FORMAT_VERSION = 1

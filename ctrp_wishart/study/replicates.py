@@ -13,14 +13,14 @@ from scipy.linalg import toeplitz
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score
 
+from ctrp_wishart.common.files import replacing
+from ctrp_wishart.common.parallel import run_tasks
 from ctrp_wishart.errors import FitWarning
-from ctrp_wishart.files import replacing
 from ctrp_wishart.models.mcmc.diagnostics import ess
 from ctrp_wishart.models.methods import ESTIMATORS, is_bayesian
 from ctrp_wishart.models.priors import Prior
 from ctrp_wishart.models.simulate import simulate_mixture, simulate_moe
 from ctrp_wishart.models.starts import one_hot
-from ctrp_wishart.parallel import run_tasks
 
 WEIGHTS = np.array([0.35, 0.40, 0.25])
 COEF = np.array([[-0.8497, 1.1532, -0.3641], [1.5321, 1.7619, -1.8178], [0, 0, 0]])

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 import rdata
 
+from ctrp_wishart.common.files import checksum
 from ctrp_wishart.data.containers import DrugCovariances, Source, leave_out
 from ctrp_wishart.data.covariances import check_doses, is_positive_definite
 from ctrp_wishart.data.readers.screens import with_drug_table
 from ctrp_wishart.data.readers.tables import check_size, existing_file, unpacked
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.files import checksum
 
 
 def read_matrices(

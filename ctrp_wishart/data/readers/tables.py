@@ -20,8 +20,8 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 from pyarrow import parquet
 
+from ctrp_wishart.common.files import checksum
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.files import checksum
 
 MAX_ROWS = 200_000_000
 MAX_UNPACKED_BYTES = 16 * 2**30

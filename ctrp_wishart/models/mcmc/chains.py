@@ -5,12 +5,12 @@ from copy import deepcopy
 
 import numpy as np
 
+from ctrp_wishart.common.parallel import stop_if_cancelled
 from ctrp_wishart.models.em_search import EMSearch
 from ctrp_wishart.models.mcmc.components import cluster_evidence, log_dof_prior
 from ctrp_wishart.models.mcmc.state import Draws, State, Target
 from ctrp_wishart.models.mcmc.sweeps import collapsed_sweeps, paper_sweeps
 from ctrp_wishart.models.starts import one_hot
-from ctrp_wishart.parallel import stop_if_cancelled
 
 SAMPLERS = {"collapsed": collapsed_sweeps, "paper": paper_sweeps}
 _ITEM_UPDATES_PER_CHUNK = 500_000

@@ -7,9 +7,9 @@ import numpy as np
 from arviz_stats.base import array_stats
 from scipy.special import logsumexp
 
+from ctrp_wishart.common.thresholds import HIGH_PARETO_K
 from ctrp_wishart.models.mcmc.psis import smoothed_log_weights
 from ctrp_wishart.models.saving import savable
-from ctrp_wishart.thresholds import HIGH_PARETO_K
 
 
 @savable

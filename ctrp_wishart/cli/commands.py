@@ -17,7 +17,8 @@ from ctrp_wishart.data.readers.matrices import holds_matrices
 from ctrp_wishart.data.readers.screens import refuse_options
 from ctrp_wishart.data.simulated import write_simulated_archive
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.storage.folder import check_destination, redraw_report
+from ctrp_wishart.results.analysis import redraw_report
+from ctrp_wishart.storage.folder import check_destination
 from ctrp_wishart.storage.tables import write_table
 from ctrp_wishart.storage.workspace import Workspace
 

@@ -2,18 +2,16 @@
 
 import html
 from dataclasses import dataclass
-from os import PathLike
-from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.data.containers import DrugCovariances
+from ctrp_wishart.data.lookup import find_drug
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.lookup import find_drug
-from ctrp_wishart.models.validation import check_count
-from ctrp_wishart.settings import Settings
+from ctrp_wishart.records.settings import Settings
 
 N_NEIGHBOURS = 10
 N_NEAREST = 50
@@ -39,7 +37,7 @@ class AucHeatmap:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Results:
+class AnalysisRecord:
     """A table that the data could not support is None, and ``skipped`` says why."""
 
     data: DrugCovariances
@@ -134,12 +132,6 @@ class Results:
         if self.mechanisms is None:
             return None
         return self.mechanisms.set_index("drug_id").loc[drug_id]
-
-    def save(self, folder: str | PathLike[str], *, force: bool = False) -> Path:
-        """Write the results folder with its report. ``force`` replaces earlier results."""
-        from ctrp_wishart.storage.folder import save_results  # It draws the report from this class.
-
-        return save_results(self, Path(folder), force=force)
 
     def __repr__(self) -> str:
         return "\n".join(finding.text for finding in self.findings)

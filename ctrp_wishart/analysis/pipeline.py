@@ -14,24 +14,25 @@ from scipy.cluster.hierarchy import linkage
 from ctrp_wishart.analysis import paper, tables
 from ctrp_wishart.analysis.fitting import Fitter
 from ctrp_wishart.analysis.gate_covariates import covariate_gain, fit_transforms, gate_covariates
-from ctrp_wishart.analysis.presets import check_choice, estimator, ranges_of_k
+from ctrp_wishart.analysis.presets import estimator, ranges_of_k
 from ctrp_wishart.analysis.resampling import stability_by_k, stability_of
 from ctrp_wishart.analysis.verdict import findings
+from ctrp_wishart.common.checks import check_choice, check_count
+from ctrp_wishart.common.parallel import one_blas_thread
+from ctrp_wishart.data.annotations import all_classes
 from ctrp_wishart.data.containers import DrugCovariances, Screen
 from ctrp_wishart.data.covariances import dose_covariances
 from ctrp_wishart.errors import FitWarning, InputError
 from ctrp_wishart.evaluation import baselines
 from ctrp_wishart.evaluation.agreement import agreement_table
-from ctrp_wishart.evaluation.annotations import all_classes
 from ctrp_wishart.evaluation.mechanisms import predict_mechanisms
 from ctrp_wishart.evaluation.scoreboard import scoreboard
-from ctrp_wishart.evaluation.similarity import drug_similarity, neighbour_table
 from ctrp_wishart.models.methods import ESTIMATORS, is_bayesian
 from ctrp_wishart.models.selection import choose_k
-from ctrp_wishart.models.validation import check_count
-from ctrp_wishart.parallel import one_blas_thread
-from ctrp_wishart.results import N_NEAREST, AucHeatmap, Results
-from ctrp_wishart.settings import GATES, PRESETS, STRUCTURES, Settings
+from ctrp_wishart.records.analysis import N_NEAREST, AucHeatmap
+from ctrp_wishart.records.settings import GATES, PRESETS, STRUCTURES, Settings
+from ctrp_wishart.results import Results
+from ctrp_wishart.similarity.views import drug_similarity, neighbour_table
 
 _PACKAGES = ("ctrp-wishart", "numpy", "scipy", "pandas", "numba", "rdkit", "arviz-stats")
 

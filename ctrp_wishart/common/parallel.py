@@ -11,8 +11,8 @@ from typing import Literal, TypeVar
 import joblib
 from threadpoolctl import ThreadpoolController
 
+from ctrp_wishart.common.progress import progress_bar
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.progress import progress_bar
 
 Result = TypeVar("Result")
 

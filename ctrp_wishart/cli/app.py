@@ -12,7 +12,7 @@ import click
 from click import Choice, option
 
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.settings import GATES, PRESETS, STRUCTURES
+from ctrp_wishart.records.settings import GATES, PRESETS, STRUCTURES
 
 PATH = click.Path(path_type=Path)
 _NOT_PART_OF_THE_RESULT = ("force", "quiet", "n_jobs", "data_dir", "scheduler")
@@ -109,7 +109,7 @@ class _Command(click.Command):
         if "force" in given:
             given["command"] = self._repeatable(ctx.meta["typed"])
         try:
-            getattr(import_module("ctrp_wishart.commands"), str(self.name))(**given)
+            getattr(import_module("ctrp_wishart.cli.commands"), str(self.name))(**given)
         except InputError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2)

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist, squareform
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.data.structures import structure_similarity
 from ctrp_wishart.evaluation.baselines import auc_correlation
-from ctrp_wishart.evaluation.selectivity import selectivity_profiles
+from ctrp_wishart.similarity.selectivity import selectivity_profiles
 
 VIEWS = ("dose_shape", "selectivity", "structure")
 # Dose shape says little about mechanism, so it only decides between near ties.

@@ -1,0 +1,1 @@
+"""How alike drugs are, from a table of samples × drugs. Knows nothing of mixtures."""
