@@ -8,11 +8,13 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import entr, logsumexp, softmax
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from ctrp_wishart.common.checks import check_count
+from ctrp_wishart.common.types import FloatArray, IntArray, Seed
 from ctrp_wishart.errors import FitWarning, InputError
 from ctrp_wishart.models.gates import Gate, check_covariates, log_gate
 from ctrp_wishart.models.saving import save_model
@@ -34,14 +36,22 @@ class WishartEstimator(BaseEstimator, ABC):
     uses_covariates: ClassVar[bool] = False
 
     n_components: int
-    dof: Any
-    random_state: Any
+    dof: ArrayLike | None
+    n_jobs: int | None
+    random_state: Seed
 
-    dof_: np.ndarray
-    scales_: np.ndarray
-    weights_: np.ndarray
-    intercept_: np.ndarray
-    coef_: np.ndarray
+    labels_: IntArray
+    membership_: FloatArray
+    dof_: FloatArray
+    scales_: FloatArray
+    weights_: FloatArray
+    intercept_: FloatArray
+    coef_: FloatArray
+    n_parameters_: int
+    log_likelihood_: float
+    bic_: float
+    icl_: float
+    converged_: bool
     covariate_names_: list[str]
     warnings_: list[str]
 

@@ -14,6 +14,7 @@ from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.common.parallel import run_tasks, runs_locally
 from ctrp_wishart.common.progress import progress_bar
 from ctrp_wishart.common.thresholds import HIGHEST_R_HAT, LOWEST_ESS
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.em_search import EMSearch
@@ -35,6 +36,10 @@ _DIMENSIONS = {"scales": ["row", "column"], "coef": ["covariate"]}
 
 
 class BayesianEstimator(WishartEstimator):
+    posterior_: dict[str, FloatArray]
+    max_r_hat_: float
+    min_ess_: float
+
     def __init__(
         self,
         n_components: int = 1,

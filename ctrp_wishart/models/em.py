@@ -9,6 +9,7 @@ from scipy.special import softmax
 
 from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.common.parallel import run_tasks
+from ctrp_wishart.common.types import BoolArray, FloatArray
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.em_loop import MAX_DOF, gate_information
@@ -25,6 +26,12 @@ _LEAST_GATE_INFORMATION = 0.01
 
 
 class EMEstimator(WishartEstimator):
+    trace_: FloatArray
+    n_iter_: int
+    start_log_likelihoods_: FloatArray
+    n_best_starts_: int
+    collapsed_: BoolArray
+
     def __init__(
         self,
         n_components: int = 1,

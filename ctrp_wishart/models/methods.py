@@ -1,15 +1,16 @@
 """The four estimators by their short names."""
 
-from typing import Any
+from ctrp_wishart.models.bayes import BayesianEstimator, BayesianWishartMixture, BayesianWishartMoE
+from ctrp_wishart.models.em import EMEstimator, WishartMixture, WishartMoE
 
-from ctrp_wishart.models.bayes import BayesianWishartMixture, BayesianWishartMoE
-from ctrp_wishart.models.em import WishartMixture, WishartMoE
-
-ESTIMATORS: dict[str, Any] = {
-    estimator.method: estimator
-    for estimator in (WishartMixture, WishartMoE, BayesianWishartMixture, BayesianWishartMoE)
+ESTIMATORS: dict[str, type[EMEstimator] | type[BayesianEstimator]] = {
+    WishartMixture.method: WishartMixture,
+    WishartMoE.method: WishartMoE,
+    BayesianWishartMixture.method: BayesianWishartMixture,
+    BayesianWishartMoE.method: BayesianWishartMoE,
 }
 
 
 def is_bayesian(method: str) -> bool:
-    return method.startswith("bayes")
+    """Whether this name belongs to an estimator that is sampled by MCMC."""
+    return method in ESTIMATORS and issubclass(ESTIMATORS[method], BayesianEstimator)

@@ -7,13 +7,16 @@ from collections.abc import Mapping
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from ctrp_wishart.common.files import replacing
 from ctrp_wishart.errors import InputError
+
+if TYPE_CHECKING:
+    from ctrp_wishart.models.base import WishartEstimator
 
 FORMAT = "ctrp-wishart-model"
 FORMAT_VERSION = 1
@@ -41,7 +44,7 @@ def save_model(model: Any, path: str | PathLike[str]) -> None:
         ) from error
 
 
-def load_model(path: str | PathLike[str]) -> Any:
+def load_model(path: str | PathLike[str]) -> "WishartEstimator":
     """Read a model that ``model.save(path)`` wrote, in this or any earlier release."""
     for module in ("em", "bayes"):  # Importing them registers their classes.
         import_module(f"ctrp_wishart.models.{module}")

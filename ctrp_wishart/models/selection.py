@@ -4,16 +4,20 @@ import html
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from sklearn.base import clone
 
 from ctrp_wishart.common.parallel import run_tasks
 from ctrp_wishart.common.thresholds import HIGH_PARETO_K, NEGLIGIBLE_ELPD
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.validation import check_matrices, check_n_components
+
+Model = TypeVar("Model", bound=WishartEstimator)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,14 +25,14 @@ class Selection:
     """The criteria at each K, the fits, and the choice."""
 
     table: pd.DataFrame
-    models: dict[int, Any]
+    models: dict[int, WishartEstimator]
     k: int
     at_edge: bool
     """Whether a K outside the range that was tried might do better."""
     notes: list[str]
 
     @property
-    def model(self) -> Any:
+    def model(self) -> WishartEstimator:
         """The fit at the chosen K."""
         return self.models[self.k]
 
@@ -41,7 +45,7 @@ class Selection:
 
 
 def select_k(
-    estimator: Any,
+    estimator: WishartEstimator,
     matrices: Any,
     ks: Iterable[int] = range(2, 12),
     covariates: Any = None,
@@ -63,7 +67,7 @@ def select_k(
     return choose_k(dict(zip(ks, run_tasks(tasks, n_jobs), strict=True)))
 
 
-def fit_with_loo(estimator: Any, matrices: np.ndarray, covariates: Any) -> Any:
+def fit_with_loo(estimator: Model, matrices: ArrayLike, covariates: ArrayLike | None) -> Model:
     """Fit, and have a Bayesian model compute and keep its LOO while still on the worker."""
     estimator.fit(matrices, covariates)
     if hasattr(estimator, "loo"):
@@ -71,7 +75,7 @@ def fit_with_loo(estimator: Any, matrices: np.ndarray, covariates: Any) -> Any:
     return estimator
 
 
-def choose_k(models: Mapping[int, Any]) -> Selection:
+def choose_k(models: Mapping[int, WishartEstimator]) -> Selection:
     """Apply the rule of ``select_k`` to fitted models of one kind."""
     table = pd.DataFrame([_criteria(model) for _, model in sorted(models.items())])
     table = table.set_index("k", drop=False)
