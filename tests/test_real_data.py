@@ -14,8 +14,12 @@ from ctrp_wishart.similarity.views import drug_similarity
 BEST_KNOWN = [3649.79, 6203.34, 7833.17, 8233.13, 8576.24, 8863.29, 9067.06, 9236.36, 9395.34]
 
 
+def similarity_of(data):
+    return drug_similarity(data.auc, data.drugs, curves=data.curves, matrices=data.matrices)
+
+
 def scores_of(data):
-    table = scoreboard(drug_similarity(data), data.drugs, 0)
+    table = scoreboard(similarity_of(data), data.drugs, 0)
     return table.pivot(index="view", columns="metric", values="value")
 
 
@@ -76,7 +80,7 @@ def test_the_plain_views_match_figures_measured_independently(ctrp):
 
 
 def test_shuffled_annotations_fall_to_chance(ctrp):
-    similarity = drug_similarity(ctrp)
+    similarity = similarity_of(ctrp)
     real = scoreboard(similarity, ctrp.drugs, 0).query("view == 'combined'")
     assert (real["low"] > real["chance"]).all()
     shuffled = scoreboard(similarity, ctrp.drugs.sample(frac=1, random_state=0), 0)

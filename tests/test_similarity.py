@@ -9,6 +9,10 @@ from ctrp_wishart.evaluation.scoreboard import scoreboard
 from ctrp_wishart.similarity.views import drug_similarity
 
 
+def similarity_of(data):
+    return drug_similarity(data.auc, data.drugs, curves=data.curves, matrices=data.matrices)
+
+
 @pytest.fixture(scope="module")
 def data(screen):
     return cw.dose_covariances(screen)
@@ -31,7 +35,7 @@ def test_scores_depend_on_neither_order_nor_units_nor_annotations(data, seed):
         auc=changed.auc * unit + 1,
         drugs=changed.drugs.drop(columns=["moa", "targets"]),
     )
-    before, after = drug_similarity(data).views, drug_similarity(changed).views
+    before, after = similarity_of(data).views, similarity_of(changed).views
     for view, scores in before.items():
         np.testing.assert_allclose(after[view], scores[np.ix_(order, order)], atol=1e-8)
 
@@ -42,14 +46,14 @@ def test_gaps_and_few_drugs_give_finite_symmetric_scores(data, n):
     auc = few.auc.mask(np.random.default_rng(n).random(few.auc.shape) < 0.6)
     auc.iloc[:, 1] = np.nan
     drugs = few.drugs.assign(smiles=few.drugs["smiles"].mask(np.arange(n) == 5))
-    scores = drug_similarity(replace(few, auc=auc, drugs=drugs)).views["combined"]
+    scores = similarity_of(replace(few, auc=auc, drugs=drugs)).views["combined"]
     np.testing.assert_allclose(scores, scores.T, atol=1e-12)
     np.testing.assert_allclose(np.diag(scores), 1)
     assert np.abs(scores).max() < 1 + 1e-9
 
 
 def test_precision_equals_scikit_learns_and_selectivity_finds_planted_targets(data):
-    similarity, targets = drug_similarity(data), data.drugs["targets"].to_numpy()
+    similarity, targets = similarity_of(data), data.drugs["targets"].to_numpy()
     expected = [
         average_precision_score(np.delete(targets == own, at), np.delete(scores, at))
         for at, (own, scores) in enumerate(

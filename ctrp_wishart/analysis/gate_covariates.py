@@ -10,16 +10,17 @@ from ctrp_wishart.analysis.presets import estimator
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.data.covariates import CovariateTransform
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.evaluation.baselines import require_auc
 from ctrp_wishart.models.selection import elpd_difference
 from ctrp_wishart.records.settings import Settings
-from ctrp_wishart.similarity.selectivity import SelectivityComponents
+from ctrp_wishart.similarity.components import SelectivityComponents
 
 
 def fit_transforms(data: DrugCovariances, structure: str) -> dict[str, Any]:
     definition = None if structure == "none" else structure
     transforms = {"drug": asdict(CovariateTransform.fit(data.drugs, definition))}
     if data.auc is not None:
-        transforms["selectivity"] = asdict(SelectivityComponents.fit(data))
+        transforms["selectivity"] = asdict(SelectivityComponents.fit(data.auc))
     return transforms
 
 
@@ -32,7 +33,7 @@ def gate_covariates(
         return table, notes
     if "selectivity" not in transforms:
         raise InputError(f"--gate {gate} needs responses per sample. Use --gate drug.")
-    selectivity = SelectivityComponents(**transforms["selectivity"]).apply(data)
+    selectivity = SelectivityComponents(**transforms["selectivity"]).apply(require_auc(data))
     return (selectivity, []) if gate == "selectivity" else (table.join(selectivity), notes)
 
 

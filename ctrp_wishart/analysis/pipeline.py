@@ -32,7 +32,8 @@ from ctrp_wishart.models.selection import choose_k
 from ctrp_wishart.records.analysis import N_NEAREST, AucHeatmap
 from ctrp_wishart.records.settings import GATES, PRESETS, STRUCTURES, Settings
 from ctrp_wishart.results import Results
-from ctrp_wishart.similarity.views import drug_similarity, neighbour_table
+from ctrp_wishart.similarity.neighbours import neighbour_table
+from ctrp_wishart.similarity.views import drug_similarity
 
 _PACKAGES = ("ctrp-wishart", "numpy", "scipy", "pandas", "numba", "rdkit", "arviz-stats")
 
@@ -136,7 +137,7 @@ def _run(
     clusterings = {key: pd.Series(m.labels_, drugs.index) for key, m in fits.items()} | clusterings
     block = heatmap.block if heatmap else None
     drug_sets = {"all": drugs.index} | ({"complete-auc": heatmap.block.columns} if heatmap else {})
-    similarity = drug_similarity(data)
+    similarity = drug_similarity(data.auc, drugs, curves=data.curves, matrices=data.matrices)
     kept = {*shown.items(), *((method, choice.k) for method, choice in choices.items())}
     gain_inputs = data, transforms, settings, fits, shown.get("bayes-moe", shown[primary]), fitter
     return Results(

@@ -10,6 +10,7 @@ from scipy.spatial.distance import squareform
 
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.similarity.correlation import correlation_view
 
 
 def require_auc(data: DrugCovariances) -> pd.DataFrame:
@@ -33,14 +34,8 @@ def complete_auc_block(data: DrugCovariances) -> pd.DataFrame:
     return (block - block.mean()) / block.std()
 
 
-def auc_correlation(auc: pd.DataFrame) -> np.ndarray:
-    """Pearson's r over the samples that two drugs share; 0 where those are too few to trust."""
-    fewest = int(np.clip(auc.count().median() // 4, 3, 30))
-    return auc.corr(min_periods=fewest).fillna(0).to_numpy()
-
-
 def correlation_tree(data: DrugCovariances) -> np.ndarray:
-    distances = np.sqrt(np.maximum(2 - 2 * auc_correlation(require_auc(data)), 0))
+    distances = np.sqrt(np.maximum(2 - 2 * correlation_view(require_auc(data)), 0))
     return linkage(squareform(distances, checks=False), "ward")
 
 

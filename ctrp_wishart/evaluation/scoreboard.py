@@ -12,7 +12,8 @@ from ctrp_wishart.common.thresholds import CONFIDENT
 from ctrp_wishart.data.annotations import class_members, target_members
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.mechanisms import as_kernel, class_codes, out_of_fold
-from ctrp_wishart.similarity.views import Similarity, ranking
+from ctrp_wishart.similarity.neighbours import ranking
+from ctrp_wishart.similarity.views import Similarity
 
 _REPEATS = 5
 Score = tuple[str, int, float, float, float, float]

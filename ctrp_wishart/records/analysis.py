@@ -2,7 +2,7 @@
 
 import html
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,9 @@ from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.data.lookup import find_drug
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.records.settings import Settings
+from ctrp_wishart.records.transforms import Transforms
 
 N_NEIGHBOURS = 10
 N_NEAREST = 50
@@ -51,13 +53,13 @@ class AnalysisRecord:
     skipped: dict[str, str]
     """The reason, by method or by the name of a field."""
 
-    models: dict[tuple[str, int], Any]
+    models: dict[tuple[str, int], WishartEstimator]
     """By method and K: every EM fit, and the Bayesian fits that are shown or selected."""
     shown: dict[str, int]
     """The K at which each fitted method is described."""
     primary: str
     """The method whose clusters the report leads with."""
-    transforms: dict[str, Any]
+    transforms: Transforms
     """How ``assign`` turns new drugs into gate covariates."""
 
     assignments: pd.DataFrame
@@ -103,7 +105,7 @@ class AnalysisRecord:
     recomputed_correlation (with the next dose up): for the CTRP archive."""
 
     @property
-    def model(self) -> Any:
+    def model(self) -> WishartEstimator:
         """The primary method's shown fit."""
         return self.models[self.primary, self.shown[self.primary]]
 

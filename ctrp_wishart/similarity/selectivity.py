@@ -1,71 +1,77 @@
-"""Which samples respond to a drug, beyond how sensitive each is to drugs in general."""
+"""The view of selectivity: do the same samples respond, beyond their sensitivity to any drug?
 
-from dataclasses import dataclass
+    r(a, b) = Σ x_a x_b / √(Σ x_a² · Σ x_b²)        score = damped(r · m / (m + m₀))
+
+x is a drug's selectivity profile, and the sums run over what was measured for both drugs. m is the
+number of samples that they share, and m₀ a tenth of a typical drug's, so that a correlation over
+few samples counts for less. ``kernels.damped`` then weakens the patterns that many drugs share.
+"""
 
 import numpy as np
 import pandas as pd
 
-from ctrp_wishart.data.containers import DrugCovariances
-from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.baselines import require_auc
+from ctrp_wishart.common.types import FloatArray
+from ctrp_wishart.similarity.correlation import count_shared_samples
+from ctrp_wishart.similarity.kernels import damped
+from ctrp_wishart.similarity.standardising import sensitivity, without_general_sensitivity
 
-_N_COMPONENTS = 3
-_CLIP = 8.0
+# Single doses are noisier than a summary of the whole curve, whose weight is 1.
 _DOSE_WEIGHT = 0.3
-_TAIL_RATE = 0.1
+_SHRINKAGE_SHARE = 0.1
+_TINY_NORM = 1e-12
+_TINY_COUNT = 1e-9
 
 
-def selectivity_profiles(data: DrugCovariances) -> np.ndarray:
-    """(features, drugs), NaN where not measured: the AUC, then each dose where there are curves."""
-    tables = [require_auc(data)]
-    if data.curves is not None:
-        tables += [pd.DataFrame(dose) for dose in data.curves.T]
-    profiles = [_without_general_sensitivity(_sensitivity(table)) for table in tables]
-    # Single doses are noisier than AUC, so they weigh less, each by its share of the variance.
-    variances = np.diagonal(data.matrices, axis1=1, axis2=2).T
-    weights = [np.ones(len(data.drugs)), *_DOSE_WEIGHT * np.sqrt(variances / variances.sum(axis=0))]
-    return np.vstack([table * weight for table, weight in zip(profiles, weights, strict=False)])
+def selectivity_view(
+    values: pd.DataFrame, curves: FloatArray | None = None, matrices: FloatArray | None = None
+) -> FloatArray:
+    """(n, n) scores between −1 and 1. The arguments are those of ``views.drug_similarity``."""
+    correlation = _correlation_with_gaps(selectivity_profiles(values, curves, matrices))
+
+    shared = count_shared_samples(values)
+    typical_samples = float(np.median(np.diag(shared)))
+    trust = shared / (shared + _SHRINKAGE_SHARE * typical_samples + _TINY_COUNT)
+
+    # The largest eigenvalue that pure noise would give (Marchenko and Pastur 1967).
+    drugs_per_sample = values.shape[1] / max(typical_samples, 1)
+    noise_edge = (1 + np.sqrt(drugs_per_sample)) ** 2
+    return damped(correlation * trust, knee=noise_edge)
 
 
-@dataclass
-class SelectivityComponents:
-    """Principal components of AUC as gate covariates, held as plain JSON data."""
+def selectivity_profiles(
+    values: pd.DataFrame, curves: FloatArray | None = None, matrices: FloatArray | None = None
+) -> FloatArray:
+    """(features, drugs), NaN where not measured: a row per sample, then as many for each dose.
 
-    samples: list[str]
-    loadings: list[list[float]]
-
-    @classmethod
-    def fit(cls, data: DrugCovariances) -> "SelectivityComponents":
-        auc = require_auc(data)
-        profiles = np.nan_to_num(_without_general_sensitivity(_standardised(auc)))
-        centred = profiles - profiles.mean(axis=1, keepdims=True)
-        axes, values, _ = np.linalg.svd(centred, full_matrices=False)
-        n = min(_N_COMPONENTS, len(data.drugs) // 5, int(np.count_nonzero(values > 1e-6)))
-        axes = axes[:, :n] * np.sign(axes[np.abs(axes[:, :n]).argmax(axis=0), range(n)])
-        return cls(list(auc.index), (axes / np.sqrt(len(axes))).tolist())
-
-    def apply(self, data: DrugCovariances) -> pd.DataFrame:
-        auc = require_auc(data).reindex(self.samples)
-        if auc.notna().any(axis=1).mean() < 0.5:
-            raise InputError(
-                "The gate uses selectivity, but this screen has under half of the earlier "
-                "samples. Use a method without covariates, such as --method bayes."
-            )
-        scores = _standardised(auc).fillna(0).T @ np.array(self.loadings)
-        return scores.rename(columns=lambda index: f"selectivity_pc{index + 1}")
+    A dose weighs by its share of the drug's variance, so that doses without effect add no noise.
+    """
+    blocks = [_selectivity(values)]
+    if curves is not None:
+        by_dose = [pd.DataFrame(responses) for responses in curves.T]
+        variances = _dose_variances(by_dose, matrices)
+        weights = _DOSE_WEIGHT * np.sqrt(variances / variances.sum(axis=0))
+        for responses, weight in zip(by_dose, weights, strict=True):
+            blocks.append(_selectivity(responses) * weight)
+    return np.vstack(blocks)
 
 
-def _standardised(table: pd.DataFrame) -> pd.DataFrame:
-    return ((table - table.mean()) / table.std()).clip(-_CLIP, _CLIP)
+def _selectivity(values: pd.DataFrame) -> FloatArray:
+    return without_general_sensitivity(sensitivity(values)).to_numpy()
 
 
-def _sensitivity(responses: pd.DataFrame) -> pd.DataFrame:
-    """Stretches the sensitive tail: differences among unaffected samples are mostly noise."""
-    stretched = np.exp(-_TAIL_RATE * _standardised(responses))
-    return _standardised(pd.DataFrame(stretched))
+def _dose_variances(by_dose: list[pd.DataFrame], matrices: FloatArray | None) -> FloatArray:
+    """(doses, drugs) variances over samples; NaN for a drug whose curves tell nothing."""
+    if matrices is not None:
+        return np.diagonal(matrices, axis1=1, axis2=2).T
+    variances = np.array([responses.var().fillna(0) for responses in by_dose])
+    return np.where(variances.any(axis=0), variances, np.nan)
 
 
-def _without_general_sensitivity(table: pd.DataFrame) -> np.ndarray:
-    general = table.mean(axis=1).fillna(0).to_numpy()[:, None] * table.notna().to_numpy()
-    slopes = (general * table.fillna(0)).sum() / np.maximum((general**2).sum(axis=0), 1e-12)
-    return _standardised(table - general * slopes.to_numpy()).to_numpy()
+def _correlation_with_gaps(profiles: FloatArray) -> FloatArray:
+    measured = np.isfinite(profiles).astype(float)
+    filled = np.nan_to_num(profiles)
+    # squares[a, b] sums drug a's squares over the features that drug b has too.
+    squares = (filled**2).T @ measured
+    norms = np.sqrt(squares * squares.T)
+    correlation: FloatArray = filled.T @ filled / np.maximum(norms, _TINY_NORM)
+    return correlation

@@ -1,0 +1,53 @@
+"""A drug's selectivity in a few numbers, for use as covariates."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ctrp_wishart.errors import InputError
+from ctrp_wishart.similarity.standardising import standardised, without_general_sensitivity
+
+_MOST_COMPONENTS = 3
+_DRUGS_PER_COMPONENT = 5
+_SMALLEST_SINGULAR_VALUE = 1e-6
+_SHARE_OF_SAMPLES_NEEDED = 0.5
+
+
+@dataclass
+class SelectivityComponents:
+    """Principal components of a table of samples × drugs, held as plain JSON data."""
+
+    samples: list[str]
+    loadings: list[list[float]]
+    """One row per sample, one column per component."""
+
+    @classmethod
+    def fit(cls, values: pd.DataFrame) -> Self:
+        """Find the directions, among samples, along which these drugs differ most."""
+        profiles = without_general_sensitivity(standardised(values)).fillna(0).to_numpy()
+        centred = profiles - profiles.mean(axis=1, keepdims=True)
+        axes, singular_values, _ = np.linalg.svd(centred, full_matrices=False)
+
+        n_samples, n_drugs = values.shape
+        rank = int(np.count_nonzero(singular_values > _SMALLEST_SINGULAR_VALUE))
+        n_components = min(_MOST_COMPONENTS, n_drugs // _DRUGS_PER_COMPONENT, rank)
+        axes = axes[:, :n_components]
+
+        # An axis has no sign of its own, so its largest entry is made positive.
+        largest_entries = axes[np.abs(axes).argmax(axis=0), np.arange(n_components)]
+        loadings = axes * np.sign(largest_entries) / np.sqrt(n_samples)
+        return cls(samples=list(values.index), loadings=loadings.tolist())
+
+    def apply(self, values: pd.DataFrame) -> pd.DataFrame:
+        """One row per drug of ``values``, with its score on each component."""
+        values = values.reindex(self.samples)
+        is_measured = values.notna().any(axis=1)
+        if is_measured.mean() < _SHARE_OF_SAMPLES_NEEDED:
+            raise InputError(
+                "The gate uses selectivity, but this screen has under half of the earlier "
+                "samples. Use a method without covariates, such as --method bayes."
+            )
+        scores = standardised(values).fillna(0).T @ np.array(self.loadings)
+        return scores.rename(columns=lambda index: f"selectivity_pc{index + 1}")

@@ -1,0 +1,27 @@
+"""The view of plain correlation: the customary measure, and the baseline for the other views.
+
+score = Pearson's r of two drugs' values, over the samples that were measured with both.
+"""
+
+import numpy as np
+import pandas as pd
+
+from ctrp_wishart.common.types import FloatArray, IntArray
+
+# A pair must share this part of a typical drug's samples, held between the two bounds.
+_SHARE_NEEDED = 0.25
+_ALWAYS_NEEDED = 3
+_ALWAYS_ENOUGH = 30
+
+
+def correlation_view(values: pd.DataFrame) -> FloatArray:
+    """(n, n) correlations of a table of samples × drugs; 0 where too few samples are shared."""
+    typical_samples = values.count().median()
+    needed = int(np.clip(_SHARE_NEEDED * typical_samples, _ALWAYS_NEEDED, _ALWAYS_ENOUGH))
+    return values.corr(min_periods=needed).fillna(0).to_numpy()
+
+
+def count_shared_samples(values: pd.DataFrame) -> IntArray:
+    """(n, n) numbers of samples measured with both drugs; on the diagonal, with the one."""
+    measured = values.notna().to_numpy(float)  # Products of floats are much faster than of ints.
+    return (measured.T @ measured).astype(np.int64)
