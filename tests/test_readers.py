@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ctrp_wishart as cw
-from ctrp_wishart.data.readers import tables
+from ctrp_wishart.data.readers.containers import packing
 
 NAMES = ["007", "5-FU", "697", "NA", "µ-drug"]
 TABLE = pd.MultiIndex.from_product(
@@ -132,7 +132,7 @@ def test_matrices(tmp_path):
     ],
 )
 def test_bad_input(tmp_path, monkeypatch, text, message):
-    monkeypatch.setattr(tables, "MAX_ROWS", 200)
+    monkeypatch.setattr(packing, "MAX_ROWS", 200)
     (tmp_path / "bad.csv").write_text(text, encoding="utf-8")
     with pytest.raises(cw.InputError, match=f"bad.csv.*{message}"):
         cw.read_screen(tmp_path / "bad.csv")

@@ -2,15 +2,19 @@
 
 import re
 import unicodedata
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from ctrp_wishart.data.readers.tables import Table
+from ctrp_wishart.common.types import IntArray
+from ctrp_wishart.data.readers.table import Table
 
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "nd", "n.d.", "#div/0!")
-_GROUPED = r"-?[1-9]\d{{0,2}}{}\d{{3}}"
+_NUMBER = r"(?i)[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)\s?%?"
+_COMMA_BEFORE_THOUSANDS = r"-?[1-9]\d{0,2},\d{3}"
+_POINT_BEFORE_THOUSANDS = r"-?[1-9]\d{0,2}\.\d{3}"
 
 
 def key(name: str) -> str:
@@ -21,9 +25,8 @@ def key(name: str) -> str:
 def texts(column: pd.Series) -> pd.Series:
     """Categorical text as typed but for outer spaces; only an empty cell is missing."""
     codes, distinct = pd.factorize(column)
-    whole = [int(v) if isinstance(v, float) and v.is_integer() else v for v in distinct]
-    names = [unicodedata.normalize("NFC", str(value)).strip() or None for value in whole]
-    return pd.Series(pd.Categorical(names).take(codes, allow_fill=True), column.index)
+    names = pd.Categorical([_as_text(value) or None for value in distinct])
+    return pd.Series(names.take(codes, allow_fill=True), column.index)
 
 
 def numbers(table: Table, column: pd.Series) -> pd.Series:
@@ -31,44 +34,64 @@ def numbers(table: Table, column: pd.Series) -> pd.Series:
     if is_numeric_dtype(column):
         return column.astype(float)
     codes, distinct = pd.factorize(column)
-    cells = pd.Series(distinct).astype(str).str.strip().str.replace("−", "-")
+    typed = pd.Series(distinct).astype(str).str.strip().str.replace("−", "-")
+    places = _Places(column, codes, typed)
+    cells = _with_decimal_points(table, places)
 
-    def place(bad: pd.Series) -> str:
-        row = column.index[np.argmax(codes == bad.idxmax())]
-        return f"row {row}, column {column.name!r}: {cells[bad.idxmax()][:40]!r}"
-
-    def refuse(bad: pd.Series, cause: str) -> None:
-        if bad.any():
-            raise table.error(f"{place(bad)} {cause}")
-
-    commas, points = (cells[cells.str.contains(mark, regex=False)] for mark in ",.")
-    if table.decimal == ".":
-        cells = cells.str.replace(r",(\d{3})\b", r"\1", regex=True)
-    elif table.decimal == ",":
-        cells = cells.str.replace(r"\.(\d{3})\b", r"\1", regex=True).str.replace(",", ".")
-    elif len(commas):
-        grouped = commas.str.fullmatch(_GROUPED.format(","))
-        if grouped.all() or cells.str.contains(r"\d\.\d").any():
-            refuse(commas.notna(), "may have a decimal comma or not. Say which with --decimal.")
-        cells = cells.str.replace(",", ".")
-    elif len(points) and points.str.fullmatch(_GROUPED.format(r"\.")).all():
-        table.doubtful_point = place(points.notna())
-    is_number = cells.str.fullmatch(r"(?i)[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)\s?%?")
-    others = cells[~is_number]
-    refuse(~others.str.lower().isin(MISSING), "is not a number. Correct it or empty the cell.")
-    table.has_decimal_commas |= table.decimal is None and not commas.empty
+    is_number = cells.str.fullmatch(_NUMBER)
+    is_unreadable = ~is_number & ~cells.str.lower().isin(MISSING)
+    if is_unreadable.any():
+        place = places.first(is_unreadable)
+        raise table.error(f"{place} is not a number. Correct it or empty the cell.")
     if table.has_decimal_commas and table.doubtful_point:
         raise table.error(
             f"{table.doubtful_point} may be in thousands, as other columns have decimal commas. "
             "Say which is the decimal mark with --decimal."
         )
     values = cells.where(is_number).str.rstrip(" %").astype(float).to_numpy()
+    # An absent cell has the code -1, which picks the NaN at the end.
     return pd.Series(np.append(values, np.nan)[codes], column.index, name=column.name)
 
 
-def find_column(table: Table, given: str, option: str) -> str:
-    matches = [name for name in table.header if name == given]
-    matches = matches or [name for name in table.header if key(name) == key(given)]
-    if not matches:
-        raise table.error(f"{option}: there is no column {given!r} among {table.header[:20]}.")
-    return matches[0]
+@dataclass(frozen=True)
+class _Places:
+    """A column's distinct cells, and where each stands."""
+
+    column: pd.Series
+    codes: IntArray
+    distinct: pd.Series
+
+    def first(self, chosen: pd.Series) -> str:
+        """The place and text of the first of the chosen distinct cells, for a message."""
+        code = int(np.argmax(chosen))
+        row = self.column.index[int(np.argmax(self.codes == code))]
+        return f"row {row}, column {self.column.name!r}: {self.distinct[code][:40]!r}"
+
+
+def _with_decimal_points(table: Table, places: _Places) -> pd.Series:
+    """The distinct cells with a point as their decimal mark, and no marks of thousands."""
+    cells = places.distinct
+    if table.decimal == ".":
+        return cells.str.replace(r",(\d{3})\b", r"\1", regex=True)
+    if table.decimal == ",":
+        return cells.str.replace(r"\.(\d{3})\b", r"\1", regex=True).str.replace(",", ".")
+
+    has_comma = cells.str.contains(",", regex=False)
+    if has_comma.any():
+        may_be_thousands = cells[has_comma].str.fullmatch(_COMMA_BEFORE_THOUSANDS).all()
+        if may_be_thousands or cells.str.contains(r"\d\.\d").any():
+            place = places.first(has_comma)
+            raise table.error(f"{place} may have a decimal comma or not. Say which with --decimal.")
+        table.has_decimal_commas = True
+        return cells.str.replace(",", ".")
+
+    has_point = cells.str.contains(".", regex=False)
+    if has_point.any() and cells[has_point].str.fullmatch(_POINT_BEFORE_THOUSANDS).all():
+        table.doubtful_point = places.first(has_point)
+    return cells
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)  # The cell line 697 is not 697.0.
+    return unicodedata.normalize("NFC", str(value)).strip()

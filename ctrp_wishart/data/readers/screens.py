@@ -1,152 +1,138 @@
 """From a file in any layout to a Screen."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from ctrp_wishart.common.types import FilePath, TableSource
 from ctrp_wishart.data.containers import Screen, Source
 from ctrp_wishart.data.ctrp_archive import is_ctrp_archive, load_ctrp
-from ctrp_wishart.data.readers.cells import find_column, key, texts
-from ctrp_wishart.data.readers.drug_table import annotate, tidy
-from ctrp_wishart.data.readers.layouts import LAYOUTS, Options, detect_layout
-from ctrp_wishart.data.readers.tables import Table, open_table
-from ctrp_wishart.errors import InputError, some_of
+from ctrp_wishart.data.readers.checks.rows import filter_rows, usable_rows
+from ctrp_wishart.data.readers.containers.opening import open_table
+from ctrp_wishart.data.readers.drug_table import tidy, with_drug_table
+from ctrp_wishart.data.readers.layouts import LAYOUTS
+from ctrp_wishart.data.readers.layouts.layout import Layout
+from ctrp_wishart.data.readers.options import Options, refuse_options
+from ctrp_wishart.data.readers.table import Table
+from ctrp_wishart.errors import InputError
+
+__all__ = ["read_screen", "refuse_options"]
 
 MAX_DRUGS = 20_000
-_POOLING = ("study", "source", "batch", "dataset", "site", "lab", "researchproject", "assay")
-_SUMMARY_ROW = r"(?i)(?:grand |sub)?total|mean|average|median|sum"
 
 
 def read_screen(
-    source: Any,
+    source: TableSource,
     *,
     format: str | None = None,
-    drugs: Any = None,
+    drugs: TableSource | None = None,
     drug_column: str | None = None,
     sample_column: str | None = None,
     dose_column: str | None = None,
     response_column: str | None = None,
     dose_unit: str | None = None,
     response_unit: str | None = None,
-    where: Mapping[str, Any] | None = None,
+    where: Mapping[str, ArrayLike] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     moa_column: str | None = None,
     covariates: Sequence[str] | None = None,
-    data_dir: Any = None,
+    data_dir: FilePath | None = None,
 ) -> Screen:
-    """Read a path or DataFrame. ``screen.source.notes`` states every inference.
+    """Read a dose-response screen, with doses in µM and responses as viability.
 
-    ``drugs`` is a table of annotations, to which ``moa_column`` and ``covariates`` refer.
-    ``where`` keeps the rows in which each named column has the value, or one of a list.
-    ``data_dir`` is where the mechanisms for a CTRP archive are looked for.
+    What is not given is inferred, and ``screen.source.notes`` states every inference.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        A table as text (also compressed), Excel or Parquet; or the CTRP archive.
+    format : {"long", "wide", "ccle", "gdsc", "prism", "ctrp"}, optional
+        The table's layout.
+    drugs : path or DataFrame, optional
+        A table of mechanisms, targets, SMILES, status and covariates, joined by id or name.
+    drug_column, sample_column, dose_column, response_column : str, optional
+        The columns that play these parts.
+    dose_unit : str, optional
+        M, mM, uM, nM or pM, each also as log10-M and so on.
+    response_unit : str, optional
+        fraction, percent, inhibition, percent-inhibition or log2-fold-change.
+    where : dict, optional
+        Keeps the rows in which each named column has the value, or one of a list of values.
+    sheet : str, optional
+        The sheet of a workbook.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1250".
+    decimal : {".", ","}, optional
+        The decimal mark, where the numbers leave it open.
+    moa_column : str, optional
+        The column of ``drugs`` that gives the mechanism.
+    covariates : list of str, optional
+        The columns of ``drugs`` that are covariates of the experts' gate.
+    data_dir : path, optional
+        Where the mechanisms for a CTRP archive are looked for.
+
+    Returns
+    -------
+    Screen
+        The measurements, the drugs, and how they were read.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read without a guess. The message names the remedy.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> import pandas as pd
+    >>> table = pd.DataFrame(
+    ...     {"drug": "a", "sample": "x", "dose (nM)": [10, 1000], "% viability": [95, 40]}
+    ... )
+    >>> cw.read_screen(table).responses
+      drug_id sample  dose  response
+    0       a      x  0.01      0.95
+    1       a      x  1.00      0.40
     """
     if format not in (None, "ctrp", *LAYOUTS):
         raise InputError(f"--format is {format!r}. Choose from {', '.join(LAYOUTS)}, ctrp.")
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal is {decimal!r}. Give a point or a comma.")
-    columns = drug_column, sample_column, dose_column, response_column
-    options = Options(*columns, dose_unit, response_unit)
+    options = Options(
+        drug_column, sample_column, dose_column, response_column, dose_unit, response_unit
+    )
     if not isinstance(source, pd.DataFrame) and (format == "ctrp" or is_ctrp_archive(Path(source))):
         of_tables = {"where": where, "sheet": sheet, "encoding": encoding, "decimal": decimal}
-        refuse_options("the CTRP archive", vars(options) | of_tables)
-        return with_drug_table(load_ctrp(source, data_dir=data_dir), drugs, moa_column, covariates)
-    table = open_table(source, sheet, encoding)
-    table.decimal = decimal
-    _filter_rows(table, where or {})
-    layout = format or detect_layout(table, options)
-    if layout in ("ccle", "gdsc"):
-        refuse_options(f"the {layout} format", vars(options))
-    rows = _usable_rows(table, LAYOUTS[layout](table, options))
-    about = _drugs_of(table, rows)
-    notes, warnings = tuple(table.notes), tuple(table.warnings)
-    origin = Source(table.name, layout, "viability", notes, warnings, table.checksums)
-    screen = Screen(rows[["drug_id", "sample", "dose", "response"]], about, origin)
+        refuse_options("the CTRP archive", asdict(options) | of_tables)
+        screen = load_ctrp(source, data_dir=data_dir)
+    else:
+        table = open_table(source, sheet, encoding)
+        table.decimal = decimal
+        filter_rows(table, where or {})
+        layout = LAYOUTS[format] if format else _recognised_layout(table, options)
+        screen = _read_table(table, layout, options)
     return with_drug_table(screen, drugs, moa_column, covariates)
 
 
-def with_drug_table(data: Any, drugs: Any, moa_column: str | None, covariates: Any) -> Any:
-    """A Screen or DrugCovariances with the annotations of ``drugs``, if there are any."""
-    if drugs is None:
-        refuse_options(
-            "a screen without --drugs", {"moa_column": moa_column, "covariates": covariates}
-        )
-        return data
-    annotated, table = annotate(data.drugs, drugs, moa_column, covariates)
-    source = replace(
-        data.source,
-        notes=(*data.source.notes, *table.notes),
-        warnings=(*data.source.warnings, *table.warnings),
-        checksums=data.source.checksums | table.checksums,
+def _recognised_layout(table: Table, options: Options) -> Layout:
+    return next(layout for layout in LAYOUTS.values() if layout.recognises(table, options))
+
+
+def _read_table(table: Table, layout: Layout, options: Options) -> Screen:
+    rows = usable_rows(table, layout.read(table, options))
+    drugs = _drugs_of(table, rows)
+    source = Source(
+        name=table.name,
+        format=layout.name,
+        notes=tuple(table.notes),
+        warnings=tuple(table.warnings),
+        checksums=table.checksums,
     )
-    return replace(data, drugs=annotated, source=source)
-
-
-def refuse_options(what: str, options: Mapping[str, Any]) -> None:
-    if given := [name for name, value in options.items() if value]:
-        raise InputError(f"--{given[0].replace('_', '-')} does not apply to {what}. Leave it out.")
-
-
-def _filter_rows(table: Table, where: Mapping[str, Any]) -> None:
-    """Make the table load only the chosen rows, and point out what it still pools."""
-    wanted = {find_column(table, name, "--where"): values for name, values in where.items()}
-    pooling = [name for name in table.header if key(name).removesuffix("id") in _POOLING]
-    if not wanted and not pooling:
-        return
-    cells = table.columns([*wanted, *pooling]).apply(texts)
-    keep = pd.Series(True, cells.index)
-    for name, values in wanted.items():
-        keep &= cells[name].isin([str(value) for value in np.atleast_1d(values)])
-        if not keep.any():
-            held = some_of(cells[name].dropna().unique())
-            raise table.error(f"no row is left with {name} = {values}. Choose from {held}.")
-        table.notes.append(f"{keep.sum():,} of {len(keep):,} rows are kept for {name} = {values}.")
-    for name in pooling:
-        if len(levels := cells[name][keep].dropna().unique()) > 1:
-            table.warnings.append(
-                f"The screen pools several values of {name!r} ({some_of(levels, 4)}), and their "
-                f"differences inflate the covariances. --where {name}=VALUE keeps one."
-            )
-    load = table.load
-    table.load = lambda positions: [column[keep] for column in load(positions)]
-
-
-def _usable_rows(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
-    rows = rows.reset_index(drop=True)
-    usable = rows[["drug_id", "sample", "response"]].notna().any(axis=1)
-    faults = {
-        "without a drug or sample": rows["drug_id"].isna() | rows["sample"].isna(),
-        "of zero-dose controls": rows["dose"] == 0,
-        "without a dose above zero": ~(np.isfinite(rows["dose"]) & (rows["dose"] > 0)),
-        "without a finite response": ~np.isfinite(rows["response"]),
-    }
-    for fault, faulty in faults.items():
-        if count := (usable & faulty).sum():
-            table.notes.append(f"{count:,} rows {fault} were set aside.")
-        usable &= ~faulty
-    if not usable.any():
-        raise table.error("no row has a drug, a sample, a dose and a response. Check the columns.")
-    for name in ("drug_id", "sample"):
-        rows[name] = rows[name].astype("category")
-        spellings = rows[name].cat.categories
-        if len(twins := spellings[spellings.str.casefold().duplicated(keep=False)]):
-            table.warnings.append(f"These differ only in case, and stay apart: {some_of(twins)}.")
-        if len(summaries := spellings[spellings.str.fullmatch(_SUMMARY_ROW)]):
-            table.warnings.append(
-                f"{some_of(summaries)} is read as a {name.removesuffix('_id')}. "
-                "If it is a spreadsheet's summary row, delete that row."
-            )
-    if n_wild := (usable & ~rows["response"].between(-1, 3)).sum():
-        table.warnings.append(
-            f"{n_wild:,} viabilities lie outside −1 to 3. They are kept, and may dominate "
-            "their drugs' covariances."
-        )
-    return rows if usable.all() else rows[usable].reset_index(drop=True)
+    return Screen(rows[["drug_id", "sample", "dose", "response"]], drugs, source)
 
 
 def _drugs_of(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
@@ -158,6 +144,7 @@ def _drugs_of(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
         )
     drugs = pd.DataFrame({"name": ids}, index=ids)
     for role in rows.columns.intersection(["name", "moa", "targets", "smiles"]):
-        values = tidy(rows.groupby("drug_id", observed=True)[role].first().reindex(ids), role)
+        first_values = rows.groupby("drug_id", observed=True)[role].first()
+        values = tidy(first_values.reindex(ids), role)
         drugs[role] = values.fillna(drugs["name"]) if role == "name" else values
     return drugs

@@ -1,21 +1,21 @@
 """Doses to µM, and responses to viability as a fraction."""
 
 import re
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from ctrp_wishart.data.readers.cells import key
-from ctrp_wishart.data.readers.tables import Table
+from ctrp_wishart.data.readers.table import Table
 
 _MICROMOLAR = {"M": 1e6, "mM": 1e3, "uM": 1.0, "nM": 1e-3, "pM": 1e-6}
-_VIABILITY: dict[str, Any] = {
+_VIABILITY: dict[str, Callable[[pd.Series], pd.Series]] = {
     "fraction": lambda values: values,
     "percent": lambda values: values / 100,
     "inhibition": lambda values: 1 - values,
     "percent-inhibition": lambda values: 1 - values / 100,
-    "log2-fold-change": np.exp2,
+    "log2-fold-change": lambda values: pd.Series(np.exp2(values)),
 }
 
 

@@ -1,0 +1,1 @@
+"""The checks that the measurements of every layout pass through."""

@@ -1,0 +1,25 @@
+"""What the user says of a table, and refusing what does not apply to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ctrp_wishart.errors import InputError
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of ``read_screen`` that settle how a layout is read. None is inferred."""
+
+    drug_column: str | None = None
+    sample_column: str | None = None
+    dose_column: str | None = None
+    response_column: str | None = None
+    dose_unit: str | None = None
+    response_unit: str | None = None
+
+
+def refuse_options(what: str, options: Mapping[str, object]) -> None:
+    """Stop if any of these options was given, since it would have no effect on ``what``."""
+    for name, value in options.items():
+        if value:
+            raise InputError(f"--{name.replace('_', '-')} does not apply to {what}. Leave it out.")
