@@ -18,6 +18,7 @@ from importlib import import_module
 from pathlib import Path
 
 import click
+from sklearn.base import BaseEstimator
 from support import QUICK
 
 import ctrp_wishart as cw
@@ -167,7 +168,9 @@ def _signature(function):
 
 
 def _foreign_bases(cls):
-    return [base.__name__ for base in cls.__mro__ if not is_ours(base) and base.__name__[0] != "_"]
+    """The bases that callers rely on, in ``except``, warning filters and scikit-learn's tools."""
+    relied_on = [ValueError, UserWarning, BaseEstimator]
+    return [base.__name__ for base in relied_on if issubclass(cls, base)]
 
 
 def _attributes(cls):
