@@ -24,5 +24,6 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def checksum(path: Path) -> str:
+    """The SHA-256 of a file, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

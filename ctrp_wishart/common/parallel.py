@@ -16,6 +16,10 @@ from ctrp_wishart.errors import InputError
 
 Result = TypeVar("Result")
 
+_CONNECT_SECONDS = 10
+
+# A run is one call of run_tasks. A task may start a run of its own, and must stop when any of
+# the runs around it is cancelled.
 _enclosing_runs: ContextVar[tuple[str, ...]] = ContextVar("enclosing_runs", default=())
 _cancelled_runs: set[str] = set()
 
@@ -33,31 +37,35 @@ def run_tasks(
     A task carries its own seed and must pickle, so that the result does not depend on where it
     runs. ``on_result(index, result)`` runs in the calling thread as each task ends.
     ``description`` turns the progress bar on. ``n_jobs=None`` is one job and -1 is every core.
+    ``prefer`` says what a local job is; inside ``dask_cluster`` the cluster's workers run them.
     """
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise InputError(f"n_jobs is {n_jobs!r}. Give a number of jobs, or -1 for every core.")
-    runs = (*_enclosing_runs.get(), uuid.uuid4().hex)
+    this_run = uuid.uuid4().hex
+    runs = (*_enclosing_runs.get(), this_run)
     calls = [joblib.delayed(_run_task)(runs, index, task) for index, task in enumerate(tasks)]
     results: dict[int, Result] = {}
     pool = joblib.Parallel(
         n_jobs or 1, prefer=prefer, return_as="generator_unordered", batch_size=1
     )
-    with one_blas_thread(), progress_bar(description or "", len(calls), bool(description)) as step:
+    bar = progress_bar(description or "", total=len(calls), enabled=bool(description))
+    with one_blas_thread(), bar as advance:
         try:
             for index, result in pool(calls):
                 results[index] = result
                 if on_result:
                     on_result(index, result)
-                step(1)
+                advance(1)
         except BaseException:
-            _cancelled_runs.add(runs[-1])
+            _cancelled_runs.add(this_run)
             raise
     return [results[index] for index in range(len(calls))]
 
 
 def runs_locally() -> bool:
     """Whether tasks share this process, and so can report their progress directly."""
-    return bool(getattr(joblib.parallel.get_active_backend(prefer="threads")[0], "uses_threads", 0))
+    backend, _ = joblib.parallel.get_active_backend(prefer="threads")
+    return bool(getattr(backend, "uses_threads", False))
 
 
 def stop_if_cancelled() -> None:
@@ -68,7 +76,37 @@ def stop_if_cancelled() -> None:
 
 @contextmanager
 def dask_cluster(address: str | None) -> Iterator[None]:
-    """Send the parallel work of this block to the Dask scheduler at ``address``, if any."""
+    """Send the parallel work of a ``with`` block to a Dask cluster.
+
+    Every task carries its own seed, so the cluster does not change what is computed. The workers
+    need the same version of this package, and the caller needs its ``dask`` extra.
+
+    Parameters
+    ----------
+    address : str or None
+        The address that ``dask scheduler`` prints, such as ``"tcp://127.0.0.1:8786"``. With None
+        the work stays on this machine, so one script serves with and without a cluster.
+
+    Yields
+    ------
+    None
+        The connection lasts until the block ends.
+
+    Raises
+    ------
+    InputError
+        If Dask is not installed, or no scheduler answers within ten seconds.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> address = None  # or the scheduler's address
+    >>> matrices = [[[variance]] for variance in (0.8, 1.0, 1.1, 1.3, 0.9, 1.2)]
+    >>> with cw.dask_cluster(address):
+    ...     model = cw.WishartMixture(1, random_state=0).fit(matrices)
+    >>> len(model.labels_)
+    6
+    """
     if address is None:
         yield
         return
@@ -79,7 +117,7 @@ def dask_cluster(address: str | None) -> Iterator[None]:
             'A scheduler needs Dask. Install it from a clone with: pip install ".[dask]"'
         ) from error
     try:
-        client = Client(address, timeout=10)
+        client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address}. Start one with `dask scheduler` "
@@ -90,6 +128,7 @@ def dask_cluster(address: str | None) -> Iterator[None]:
 
 
 def _run_task(runs: tuple[str, ...], index: int, task: Callable[[], Result]) -> tuple[int, Result]:
+    """Call a task as a part of ``runs``. Tasks end in any order, so the index travels along."""
     token = _enclosing_runs.set(runs)
     try:
         stop_if_cancelled()
@@ -100,7 +139,10 @@ def _run_task(runs: tuple[str, ...], index: int, task: Callable[[], Result]) -> 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """Threaded BLAS sums in another order, and crawls on small matrices when cores are busy."""
+    """Hold BLAS to one thread within the block.
+
+    Threaded BLAS sums in another order, and crawls on small matrices when cores are busy.
+    """
     with _thread_pools().limit(limits=1, user_api="blas"):
         yield
 

@@ -1,7 +1,9 @@
 """The bars that results are held to, shared by the analysis and the report."""
 
+# A sampler has converged when its chains agree (R-hat) and hold enough effective draws (ESS).
 HIGHEST_R_HAT = 1.01
 LOWEST_ESS = 100
+# Above this, a drug's leave-one-out estimate is unreliable.
 HIGH_PARETO_K = 0.7
 # Differences in elpd below this are too small for their standard error to be reliable.
 NEGLIGIBLE_ELPD = 4.0
@@ -9,5 +11,7 @@ NEGLIGIBLE_ELPD = 4.0
 STABLE = 0.8
 # The probability from which a predicted mechanism is listed as a hypothesis.
 CONFIDENT = 0.8
+# The level for p-values and q-values.
 SIGNIFICANT = 0.05
+# The shuffles of the labels behind a chance level.
 N_PERMUTATIONS = 999

@@ -6,20 +6,26 @@ _CATCH_ALL = r"(?i)\s*(?:miscellaneous|misc|others?|unknown|unclassified)\b"
 
 
 def all_classes(drugs: pd.DataFrame) -> pd.Series:
-    return drugs.get("moa", pd.Series(index=drugs.index, dtype=object)).astype(object)
+    """Each drug's mechanism as the table spells it; missing where it gives none."""
+    if "moa" not in drugs:
+        return pd.Series(index=drugs.index, dtype=object)
+    return drugs["moa"].astype(object)
 
 
 def named_classes(drugs: pd.DataFrame) -> pd.Series:
     """Each drug's mechanism; missing for a catch-all class, which says nothing."""
     classes = all_classes(drugs)
-    return classes.mask(classes.fillna("").astype(str).str.match(_CATCH_ALL))
+    is_catch_all = classes.fillna("").astype(str).str.match(_CATCH_ALL)
+    return classes.mask(is_catch_all)
 
 
 def class_members(drugs: pd.DataFrame) -> pd.DataFrame:
+    """Drugs × named mechanisms: 1 where the drug has the mechanism, else 0."""
     return pd.get_dummies(named_classes(drugs), dtype=float)
 
 
 def target_members(drugs: pd.DataFrame) -> pd.DataFrame:
+    """Drugs × targets: 1 where the drug has the target, else 0. A drug may have several."""
     targets = drugs.get("targets", pd.Series("", index=drugs.index))
     members = targets.fillna("").astype(str).str.get_dummies(";")
     return members.drop(columns="", errors="ignore").astype(float)

@@ -2,60 +2,120 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
+
+from ctrp_wishart.common.types import FloatArray
 
 COVARIATE_PREFIX = "covariate:"
 
 
 def no_exclusions() -> pd.DataFrame:
+    """The table of excluded drugs, without a row."""
     return pd.DataFrame({"drug_id": [], "name": [], "reason": []}, dtype=str)
 
 
 def leave_out(drugs: pd.DataFrame, reasons: dict[str, str]) -> pd.DataFrame:
-    """The table of excluded drugs, from each one's reason by id."""
+    """The table of excluded drugs in the order of ``drugs``, from each one's reason by id."""
     rows = [(drug, drugs["name"][drug], reasons[drug]) for drug in drugs.index if drug in reasons]
     return pd.DataFrame(rows, columns=no_exclusions().columns, dtype=str)
 
 
 @dataclass(frozen=True)
 class Source:
-    """Where data came from and how they were read."""
+    """Where data came from and how they were read.
+
+    The readers fill it in, and the report prints it.
+
+    Attributes
+    ----------
+    name : str, default "screen"
+        A title for the report; for a user's file its name, without folders.
+    format : str, default "long"
+        The layout in which the data were read, such as "long" or "ctrp-archive".
+    response : str, default "viability"
+        The response's scale: "viability", "log2-viability", "raw-log2" or "unknown".
+    notes : tuple of str
+        One sentence for each column taken, unit inferred and row set aside.
+    warnings : tuple of str
+        One sentence for each thing that may mislead the analysis.
+    checksums : dict of str to str
+        The SHA-256 of each file that was read, by its name.
+    citations : tuple of str
+        What to cite for these data.
+    simulated : bool, default False
+        Whether the data are made up, which the report then says.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> source = cw.Source("Pilot screen", notes=("Plate 7 was left out.",))
+    >>> source.name, source.response
+    ('Pilot screen', 'viability')
+    """
 
     name: str = "screen"
-    """A title for the report; for a user's file its name, without folders."""
     format: str = "long"
     response: str = "viability"
-    """The response's scale: viability, log2-viability, raw-log2 or unknown."""
     notes: tuple[str, ...] = ()
-    """One sentence for each column taken, unit inferred and row set aside."""
     warnings: tuple[str, ...] = ()
-    """One sentence for each thing that may mislead the analysis."""
     checksums: dict[str, str] = field(default_factory=dict)
-    """SHA-256 by file name."""
     citations: tuple[str, ...] = ()
     simulated: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Screen:
-    """Responses of samples to drugs at several doses."""
+    """Responses of samples to drugs at several doses.
+
+    ``read_screen`` and ``load_ctrp`` make one, and check what goes into it. ``analyze`` and
+    ``dose_covariances`` take one.
+
+    Attributes
+    ----------
+    responses : pandas.DataFrame
+        One row per measurement: drug_id and sample (text, may be categorical), dose (µM, above
+        zero) and response (finite). Replicates are repeated rows.
+    drugs : pandas.DataFrame
+        Indexed by drug_id (text): name, and where known smiles, status, moa, targets (joined by
+        ";") and further gate covariates, each named ``covariate:<name>``. Unknown cells are NA.
+    source : Source
+        Where the data came from, and every inference made in reading them.
+    auc : pandas.DataFrame or None
+        The source's own area under the curve, samples × drug_id; lower is more sensitive.
+        Without it, ``dose_covariances`` computes one from the responses.
+    auc_by_experiment : pandas.DataFrame or None
+        The same before repeated experiments on a sample are averaged, where there are any.
+    excluded : pandas.DataFrame
+        Drugs that the reader left out: drug_id, name, reason.
+    default_doses : tuple of float or None
+        The grid in µM that ``dose_covariances`` uses unless it is given one.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> import pandas as pd
+    >>> table = pd.DataFrame(
+    ...     {
+    ...         "drug": "erlotinib",
+    ...         "sample": ["A549", "A549", "A549", "PC9", "PC9", "PC9"],
+    ...         "dose_uM": [0.1, 1, 10, 0.1, 1, 10],
+    ...         "viability": [1.0, 0.9, 0.7, 0.5, 0.2, 0.1],
+    ...     }
+    ... )
+    >>> screen = cw.read_screen(table)
+    >>> screen
+    Screen('the table': 1 drugs, 2 samples, 6 responses)
+    >>> list(screen.responses)
+    ['drug_id', 'sample', 'dose', 'response']
+    """
 
     responses: pd.DataFrame
-    """One row per measurement: drug_id and sample (text, may be categorical), dose (µM, above
-    zero) and response (finite). Replicates are repeated rows."""
     drugs: pd.DataFrame
-    """Indexed by drug_id (str): name, and where known smiles, status, moa, targets (joined by
-    ";") and further gate covariates, each named ``covariate:<name>``. Unknown cells are NA."""
     source: Source = field(default_factory=Source)
     auc: pd.DataFrame | None = None
-    """The source's own AUC, samples × drug_id; lower is more sensitive."""
     auc_by_experiment: pd.DataFrame | None = None
-    """The same before repeated experiments on a sample are averaged, where there are any."""
     excluded: pd.DataFrame = field(default_factory=no_exclusions)
-    """Drugs that the reader left out: drug_id, name, reason."""
     default_doses: tuple[float, ...] | None = None
-    """The grid that ``dose_covariances`` uses unless it is given one."""
 
     def __repr__(self) -> str:
         return (
@@ -66,39 +126,76 @@ class Screen:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DrugCovariances:
-    """One dose-dose covariance matrix per drug."""
+    """One dose-dose covariance matrix per drug.
 
-    matrices: np.ndarray
-    """(n, p, p), float64, positive definite."""
-    doses: np.ndarray
-    """The p doses in µM, rising; 1 to p where ``align`` is "rank" or "none"."""
+    ``dose_covariances``, ``read_matrices`` and ``load_ctrp_published`` make one. ``analyze``
+    takes it whole, and the estimators take its ``matrices``.
+
+    Attributes
+    ----------
+    matrices : numpy.ndarray of shape (n_drugs, n_doses, n_doses)
+        The covariances across samples; each is positive definite.
+    doses : numpy.ndarray of shape (n_doses,)
+        The doses in µM, rising; 1 to n_doses where ``align`` is "rank" or "none".
+    drugs : pandas.DataFrame
+        One row per matrix, laid out as ``Screen.drugs``.
+    auc : pandas.DataFrame or None
+        The area under the curve, samples × drug_id in the order of ``drugs``; NaN where not
+        measured.
+    excluded : pandas.DataFrame
+        Every drug left out: drug_id, name, reason.
+    source : Source
+        Where the data came from, and every inference made on the way here.
+    align : str, default "shared"
+        How the drugs came onto one grid: "shared", "rank" or "interpolate"; "none" for
+        ready-made matrices with unknown doses.
+    shrinkage : float or "auto", default 0.0
+        As given to ``dose_covariances``.
+    curves : numpy.ndarray of shape (n_drugs, n_samples, n_doses), or None
+        The responses behind the matrices, NaN where missing; samples as in ``auc``.
+    auc_by_experiment : pandas.DataFrame or None
+        Experiments × drug_id, where samples were screened more than once.
+    steps : tuple of (str, int)
+        Each filter's description, and the number of drugs that remain after it.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> data = cw.DrugCovariances(
+    ...     matrices=np.array([[[0.02, 0.01], [0.01, 0.05]]]),
+    ...     doses=np.array([0.1, 1.0]),
+    ...     drugs=pd.DataFrame({"name": ["erlotinib"]}, index=pd.Index(["d1"], name="drug_id")),
+    ... )
+    >>> data
+    DrugCovariances('screen': 1 drugs, 2 doses, 0 left out)
+    >>> data.dose_labels
+    ['0.1 µM', '1 µM']
+    """
+
+    matrices: FloatArray
+    doses: FloatArray
     drugs: pd.DataFrame
-    """One row per matrix, laid out as ``Screen.drugs``."""
     auc: pd.DataFrame | None = None
-    """Samples × drug_id, in the order of ``drugs``; NaN where not measured."""
     excluded: pd.DataFrame = field(default_factory=no_exclusions)
-    """Every drug left out: drug_id, name, reason."""
     source: Source = field(default_factory=Source)
     align: str = "shared"
-    """shared, rank or interpolate; none for ready-made matrices with unknown doses."""
     shrinkage: float | str = 0.0
-    """As given to ``dose_covariances``."""
-    curves: np.ndarray | None = None
-    """(n, samples, p) responses behind the matrices, NaN where missing; samples as in ``auc``."""
+    curves: FloatArray | None = None
     auc_by_experiment: pd.DataFrame | None = None
-    """Experiments × drug_id, where samples were screened more than once."""
     steps: tuple[tuple[str, int], ...] = ()
-    """Each filter's description, and the number of drugs that remain after it."""
 
     @property
     def dose_labels(self) -> list[str]:
+        """A label for each dose: "0.13 µM", or "dose 3" where only the order is known."""
         if self.align in ("rank", "none"):
             return [f"dose {dose:g}" for dose in self.doses]
         return [f"{dose:.3g} µM" for dose in self.doses]
 
     def __repr__(self) -> str:
-        n, p, _ = self.matrices.shape
+        n_drugs, n_doses, _ = self.matrices.shape
         return (
-            f"DrugCovariances({self.source.name!r}: {n} drugs, {p} doses, "
+            f"DrugCovariances({self.source.name!r}: {n_drugs} drugs, {n_doses} doses, "
             f"{len(self.excluded)} left out)"
         )

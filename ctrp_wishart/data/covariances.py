@@ -1,142 +1,268 @@
 """Each drug's dose-dose covariance across samples."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import DrugCovariances, Screen, leave_out
-from ctrp_wishart.data.curves import MAX_DOSES, Curves, check_cells, drug_curves
-from ctrp_wishart.data.grids import ALIGNMENTS, choose_grid, place
+from ctrp_wishart.data.curves import MAX_DOSES, Curves, DoseRange, check_cells, drug_curves
+from ctrp_wishart.data.grids import ALIGNMENTS, choose_grid, place, ranks
 from ctrp_wishart.errors import InputError, some_of
+
+_FEWEST_SAMPLES_WITH_SHRINKAGE = 3
+# A spread below this share of the response itself is rounding error.
+_CONSTANT_SPREAD = 1e-12
+# Products of larger responses come close to overflowing.
+_LARGEST_RESPONSE = 1e100
+# Of the correlation matrix, so that the response's unit does not matter.
+_SMALLEST_EIGENVALUE = 1e-10
+
+
+@dataclass(frozen=True)
+class _Estimates:
+    """The covariances of the drugs that have one, and what became of the others."""
+
+    matrices: dict[str, FloatArray]
+    responses: FloatArray
+    """Drugs of ``matrices`` × samples × grid, NaN where missing."""
+    reasons: dict[str, str]
+    """Why each other drug has no covariance."""
+    n_on_grid: int
 
 
 def dose_covariances(
-    screen: Screen, doses: Any = None, align: str = "shared", *, shrinkage: float | str = 0.0
+    screen: Screen,
+    doses: ArrayLike | None = None,
+    align: str = "shared",
+    *,
+    shrinkage: float | str = 0.0,
 ) -> DrugCovariances:
-    """One covariance per drug, over the samples that have its whole curve.
+    """Compute one covariance per drug, over the samples that have its whole curve.
 
-    ``doses`` are in µM, and by default the screen's own or the grid that keeps the most data.
-    ``align`` is "shared", "rank" (each drug's highest doses) or "interpolate". ``shrinkage`` pulls
-    correlations towards zero: a share from 0 to 1, or "auto" for doses / (doses + samples).
+    Replicates are averaged first, and doses within 6% of each other count as one.
+
+    Parameters
+    ----------
+    screen : Screen
+        The responses, from ``read_screen`` or ``load_ctrp``.
+    doses : array-like of float, optional
+        The grid in µM. By default it is the screen's ``default_doses``, or else the grid that
+        keeps the most data. With ``align="rank"`` only their number counts, and
+        ``default_doses`` is not used.
+    align : {"shared", "rank", "interpolate"}, default "shared"
+        How drugs that were tested at different doses come onto one grid. "shared" keeps the
+        drugs that were tested at every dose of the grid. "rank" takes each drug's own highest
+        doses, whatever they are. "interpolate" reads each curve at the grid, linearly in log
+        dose and never beyond the curve's ends.
+    shrinkage : float or "auto", default 0.0
+        The share, from 0 to 1, by which correlations are pulled towards zero; variances stay as
+        they are. "auto" is doses / (doses + samples), for each drug. Without shrinkage a drug
+        needs more whole curves than doses, and with it three.
+
+    Returns
+    -------
+    DrugCovariances
+        The matrices with their drugs, curves and AUC. Its ``excluded`` gives the reason for
+        every drug that has no matrix.
+
+    Raises
+    ------
+    InputError
+        If an option is invalid, or no drug has a covariance.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> import pandas as pd
+    >>> table = pd.DataFrame(
+    ...     {
+    ...         "drug": "erlotinib",
+    ...         "sample": ["A549", "H460", "PC9", "A549", "H460", "PC9"],
+    ...         "dose_uM": [1, 1, 1, 10, 10, 10],
+    ...         "viability": [1.0, 0.9, 0.8, 0.6, 0.8, 0.1],
+    ...     }
+    ... )
+    >>> data = cw.dose_covariances(cw.read_screen(table))
+    >>> data.dose_labels
+    ['1 µM', '10 µM']
+    >>> data.matrices[0].round(3).tolist()
+    [[0.01, 0.025], [0.025, 0.13]]
     """
     _check_options(align, shrinkage)
-    curves, samples = drug_curves(screen)
-    reasons = dict.fromkeys(screen.drugs.index.difference(list(curves)), "no responses")
-    reasons |= dict(zip(screen.excluded["drug_id"], screen.excluded["reason"], strict=True))
-    curves = {drug: curves[drug] for drug in screen.drugs.index if drug not in reasons}
+    all_curves, samples = drug_curves(screen)
+    reasons = _reasons_before_grid(screen, all_curves)
+    curves = {drug: all_curves[drug] for drug in screen.drugs.index if drug not in reasons}
     if not curves:
         raise InputError(f"{screen.source.name}: no drug has responses. Check the file.")
-    ranges = {drug: own.main_range() for drug, own in curves.items()}
-    if doses is None and align != "rank":
-        doses = screen.default_doses
-    series = [own if len(own) else curves[drug].doses for drug, (own, _) in ranges.items()]
-    grid = check_doses(choose_grid(series, align) if doses is None else doses)
-    grid = np.arange(1.0, len(grid) + 1) if align == "rank" else grid
-    check_cells(len(curves) * len(samples) * len(grid))
 
-    aligned = np.full((len(curves), len(samples), len(grid)), np.nan)
-    matrices: dict[str, np.ndarray] = {}
-    n_on_grid = 0
-    for drug, own in curves.items():
-        if (values := place(own, grid, align)) is None:
-            reasons[drug] = f"its doses do not cover the {align} grid of {len(grid)}"
-            continue
-        n_on_grid += 1
-        if isinstance(matrix := covariance(values, shrinkage), str):
-            reasons[drug] = matrix
-        else:
-            aligned[len(matrices), own.samples] = values
-            matrices[drug] = matrix
-    if not matrices:
+    ranges = {drug: own.main_range() for drug, own in curves.items()}
+    if doses is None:
+        doses = _default_doses(screen, curves, ranges, align)
+    grid = check_doses(doses)
+    if align == "rank":
+        grid = ranks(len(grid))
+
+    estimates = _estimate(curves, len(samples), grid, align, shrinkage)
+    reasons |= estimates.reasons
+    if not estimates.matrices:
+        commonest = pd.Series(reasons).mode()[0]
         raise InputError(
             f"{screen.source.name}: no drug has a covariance. The commonest reason: "
-            f"{pd.Series(reasons).mode()[0]}. Try another --align, fewer --doses or --shrinkage."
+            f"{commonest}. Try another --align, fewer --doses or --shrinkage."
         )
-    drugs, aligned = screen.drugs.loc[list(matrices)], aligned[: len(matrices)]
-    kept = {drug: curves[drug] for drug in matrices}
-    notes = _notes(kept, aligned, computed_auc=screen.auc is None)
-    if mixed := [drugs["name"][drug] for drug in kept if ranges[drug][1]]:
-        notes.append(f"Curves of more than one dose range, kept where whole: {some_of(mixed)}.")
+
+    drugs = screen.drugs.loc[list(estimates.matrices)]
+    kept = {drug: curves[drug] for drug in estimates.matrices}
+    auc = _areas(kept, samples) if screen.auc is None else screen.auc
     by_experiment = screen.auc_by_experiment
+    notes = _notes(screen, kept, ranges, estimates.responses)
     return DrugCovariances(
-        matrices=np.array(list(matrices.values())),
+        matrices=np.array(list(estimates.matrices.values())),
         doses=grid,
         drugs=drugs,
-        auc=(_areas(kept, samples) if screen.auc is None else screen.auc).reindex(
-            index=samples, columns=drugs.index
-        ),
+        auc=auc.reindex(index=samples, columns=drugs.index),
         excluded=leave_out(screen.drugs, reasons),
         source=replace(screen.source, notes=(*screen.source.notes, *notes)),
         align=align,
         shrinkage=shrinkage,
-        curves=aligned,
+        curves=estimates.responses,
         auc_by_experiment=None if by_experiment is None else by_experiment[drugs.index],
         steps=(
             ("In the screen", len(screen.drugs)),
             ("Single agents with responses", len(curves)),
-            ("Measured on the dose grid", n_on_grid),
-            ("With a usable covariance", len(matrices)),
+            ("Measured on the dose grid", estimates.n_on_grid),
+            ("With a usable covariance", len(drugs)),
         ),
     )
 
 
-def covariance(values: np.ndarray, shrinkage: float | str) -> np.ndarray | str:
-    """The covariance of the whole curves among (samples, p) values, or why there is none."""
+def covariance(values: FloatArray, shrinkage: float | str) -> FloatArray | str:
+    """The covariance of the whole curves among samples × doses, or why there is none."""
     whole = values[np.isfinite(values).all(axis=1)]
-    n, p = whole.shape
-    needed = 3 if shrinkage else p + 1
-    if n < needed:
-        return f"only {n} samples have a whole curve, and {needed} are needed"
-    if (np.ptp(whole, axis=0) <= 1e-12 * np.abs(whole[0])).any():
+    n_samples, n_doses = whole.shape
+    needed = _FEWEST_SAMPLES_WITH_SHRINKAGE if shrinkage else n_doses + 1
+    if n_samples < needed:
+        return f"only {n_samples} samples have a whole curve, and {needed} are needed"
+    is_constant = np.ptp(whole, axis=0) <= _CONSTANT_SPREAD * np.abs(whole[0])
+    if is_constant.any():
         return "the response at one dose is the same in every sample"
-    if np.abs(whole).max() > 1e100:
+    if np.abs(whole).max() > _LARGEST_RESPONSE:
         return "its responses are too large to compute with"
-    matrix = np.atleast_2d(np.cov(whole, rowvar=False))
-    share = p / (p + n) if shrinkage == "auto" else float(shrinkage)
-    matrix = (1 - share) * matrix + share * np.diag(np.diag(matrix))
+
+    plain = np.atleast_2d(np.cov(whole, rowvar=False))
+    uncorrelated = np.diag(np.diag(plain))
+    share = n_doses / (n_doses + n_samples) if shrinkage == "auto" else float(shrinkage)
+    matrix: FloatArray = (1 - share) * plain + share * uncorrelated
     if not is_positive_definite(matrix):
         return "its covariance is singular: one dose follows from the others"
     return matrix
 
 
-def is_positive_definite(matrix: np.ndarray) -> bool:
-    if (np.diag(matrix) <= 0).any():
+def is_positive_definite(matrix: FloatArray) -> bool:
+    """Whether a symmetric matrix is positive definite by more than rounding, in any unit."""
+    variances = np.diag(matrix)
+    if (variances <= 0).any():
         return False
-    deviations = np.sqrt(np.diag(matrix))
-    return bool(np.linalg.eigvalsh(matrix / np.outer(deviations, deviations))[0] > 1e-10)
+    deviations = np.sqrt(variances)
+    correlations = matrix / np.outer(deviations, deviations)
+    return bool(np.linalg.eigvalsh(correlations)[0] > _SMALLEST_EIGENVALUE)
 
 
-def check_doses(doses: Any) -> np.ndarray:
+def check_doses(doses: ArrayLike) -> FloatArray:
+    """The distinct doses in rising order, or an InputError if they make no grid."""
     try:
         grid = np.unique(np.asarray(doses, dtype=float))
     except (TypeError, ValueError):
         grid = np.array([])
-    if not 0 < len(grid) <= MAX_DOSES or not (np.isfinite(grid) & (grid > 0)).all():
+    is_dose = np.isfinite(grid) & (grid > 0)
+    if not 0 < len(grid) <= MAX_DOSES or not is_dose.all():
         raise InputError(f"A grid has 1 to {MAX_DOSES} doses above zero. Give such --doses in µM.")
     return grid
 
 
-def _check_options(align: str, shrinkage: Any) -> None:
+def _check_options(align: str, shrinkage: float | str) -> None:
     if align not in ALIGNMENTS:
         raise InputError(f"align is {align!r}. Choose from {', '.join(ALIGNMENTS)}.")
-    if shrinkage != "auto" and not (isinstance(shrinkage, Real) and 0 <= float(shrinkage) <= 1):
+    is_share = isinstance(shrinkage, Real) and 0 <= float(shrinkage) <= 1
+    if shrinkage != "auto" and not is_share:
         raise InputError(f'shrinkage is {shrinkage!r}. Give a share from 0 to 1, or "auto".')
 
 
+def _reasons_before_grid(screen: Screen, curves: dict[str, Curves]) -> dict[str, str]:
+    """Why drugs are out on any grid. The reader's own reason comes before a lack of responses."""
+    unmeasured = screen.drugs.index.difference(list(curves))
+    readers_reasons = dict(zip(screen.excluded["drug_id"], screen.excluded["reason"], strict=True))
+    return dict.fromkeys(unmeasured, "no responses") | readers_reasons
+
+
+def _default_doses(
+    screen: Screen, curves: dict[str, Curves], ranges: dict[str, DoseRange], align: str
+) -> ArrayLike:
+    """The screen's own grid where it applies, or the grid that keeps the most data."""
+    if screen.default_doses is not None and align != "rank":
+        return screen.default_doses
+    series = []
+    for drug, own in curves.items():
+        usual = ranges[drug].doses
+        series.append(usual if len(usual) else own.doses)
+    return choose_grid(series, align)
+
+
+def _estimate(
+    curves: dict[str, Curves], n_samples: int, grid: FloatArray, align: str, shrinkage: float | str
+) -> _Estimates:
+    """Put each drug on the grid and take its covariance there."""
+    check_cells(len(curves) * n_samples * len(grid))
+    responses = np.full((len(curves), n_samples, len(grid)), np.nan)
+    matrices: dict[str, FloatArray] = {}
+    reasons = {}
+    n_on_grid = 0
+    for drug, own in curves.items():
+        values = place(own, grid, align)
+        if values is None:
+            reasons[drug] = f"its doses do not cover the {align} grid of {len(grid)}"
+            continue
+        n_on_grid += 1
+        matrix_or_reason = covariance(values, shrinkage)
+        if isinstance(matrix_or_reason, str):
+            reasons[drug] = matrix_or_reason
+            continue
+        next_row = len(matrices)
+        responses[next_row, own.samples] = values
+        matrices[drug] = matrix_or_reason
+    return _Estimates(matrices, responses[: len(matrices)], reasons, n_on_grid)
+
+
 def _areas(curves: dict[str, Curves], samples: pd.Index) -> pd.DataFrame:
-    return pd.DataFrame({d: pd.Series(c.areas(), samples[c.samples]) for d, c in curves.items()})
+    """The AUC as samples × drugs."""
+    columns = {drug: pd.Series(own.areas(), samples[own.samples]) for drug, own in curves.items()}
+    return pd.DataFrame(columns)
 
 
-def _notes(curves: dict[str, Curves], aligned: np.ndarray, computed_auc: bool) -> list[str]:
-    measured = np.isfinite(aligned).sum(axis=2)
-    n_gapped = np.count_nonzero((measured > 0) & (measured < aligned.shape[2]))
-    n_repeats = sum(own.n_rows - np.isfinite(own.values).sum() for own in curves.values())
-    sentences = {
-        f"{n_repeats:,} repeated measurements were averaged into their curves.": n_repeats,
-        f"{n_gapped:,} curves lack a dose of the grid and do not enter the covariances.": n_gapped,
-        "AUC is each curve's mean height over log dose.": computed_auc,
-    }
-    return [sentence for sentence, applies in sentences.items() if applies]
+def _notes(
+    screen: Screen, kept: dict[str, Curves], ranges: dict[str, DoseRange], responses: FloatArray
+) -> list[str]:
+    """A sentence for each thing that was done to the curves of the kept drugs."""
+    notes = []
+    n_repeats = sum(own.n_rows - np.isfinite(own.values).sum() for own in kept.values())
+    if n_repeats:
+        notes.append(f"{n_repeats:,} repeated measurements were averaged into their curves.")
+
+    measured = np.isfinite(responses)
+    n_gapped = np.count_nonzero(measured.any(axis=2) & ~measured.all(axis=2))
+    if n_gapped:
+        notes.append(
+            f"{n_gapped:,} curves lack a dose of the grid and do not enter the covariances."
+        )
+
+    if screen.auc is None:
+        notes.append("AUC is each curve's mean height over log dose.")
+
+    mixed = [screen.drugs["name"][drug] for drug in kept if ranges[drug].is_mixed]
+    if mixed:
+        notes.append(f"Curves of more than one dose range, kept where whole: {some_of(mixed)}.")
+    return notes

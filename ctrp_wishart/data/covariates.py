@@ -6,21 +6,67 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import COVARIATE_PREFIX
 from ctrp_wishart.data.structures import fingerprints, tanimoto
 from ctrp_wishart.errors import DataWarning, InputError, some_of
 
 _EXPERIMENTAL = r"probe|ge-active|experimental|preclinical|tool"
 _IN_PATIENTS = r"fda|clinical|approved|launched|phase|withdrawn"
+# What the user must supply for each covariate that is derived here.
+_DERIVED_FROM = {"structure_pc1": "SMILES", "experimental": "status"}
+_FEWEST_STRUCTURES = 3
+_COLLINEAR_TOLERANCE = 1e-6
 
 
 def drug_covariates(drugs: pd.DataFrame, structure: str | None = "fingerprint") -> pd.DataFrame:
-    """One row per drug, without an intercept; only the columns that the table supports.
+    """Build the covariates for the gate of a mixture of experts from a table of drugs.
 
-    ``structure`` is the first principal component of the fingerprints ("fingerprint"), of the
-    standardised Tanimoto distances ("tanimoto"), or None. Each repair is a ``DataWarning``.
+    Mechanisms and targets are never used.
+
+    Parameters
+    ----------
+    drugs : pandas.DataFrame
+        One row per drug, as ``Screen.drugs`` or ``DrugCovariances.drugs``. The columns status,
+        smiles and ``covariate:<name>`` are used where present.
+    structure : {"fingerprint", "tanimoto", None}, default "fingerprint"
+        How a structure becomes one number: the first principal component of the Morgan
+        fingerprints, or of the standardised Tanimoto distances between them. None leaves
+        structure out, as do fewer than three readable SMILES.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per drug, without an intercept, and only the columns that the table supports:
+        experimental (1 for a probe, 0 for a drug given to patients), structure_pc1, each numeric
+        covariate, and ``<name>=<level>`` for each level of a text covariate but its first.
+
+    Raises
+    ------
+    InputError
+        If ``structure`` is none of the choices.
+
+    Warns
+    -----
+    DataWarning
+        For each constant or collinear covariate, which is left out, and for each covariate with
+        missing values, for which its mean stands in.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> import pandas as pd
+    >>> drugs = pd.DataFrame(
+    ...     {"status": ["FDA", "probe", "clinical"], "smiles": ["CCO", "CCN", "c1ccccc1O"]}
+    ... )
+    >>> covariates = cw.drug_covariates(drugs)
+    >>> list(covariates)
+    ['experimental', 'structure_pc1']
+    >>> covariates["experimental"].tolist()
+    [0.0, 1.0, 0.0]
     """
-    covariates, notes = CovariateTransform.fit(drugs, structure).apply(drugs)
+    transform = CovariateTransform.fit(drugs, structure)
+    covariates, notes = transform.apply(drugs)
     for note in notes:
         warnings.warn(note, DataWarning, stacklevel=2)
     return covariates
@@ -28,82 +74,130 @@ def drug_covariates(drugs: pd.DataFrame, structure: str | None = "fingerprint") 
 
 @dataclass
 class CovariateTransform:
-    """What was learnt from one screen's drugs, as plain JSON data, to apply to new ones."""
+    """What was learnt from one screen's drugs, as plain JSON data, to apply to other drugs."""
 
     structure: str | None
+    """As given to ``drug_covariates``."""
     reference_smiles: list[str] = field(default_factory=list)
+    """The structures to which Tanimoto distances are taken."""
     loadings: list[float] = field(default_factory=list)
+    """structure_pc1 is a drug's bits or distances times these, less ``offset``."""
     offset: float = 0.0
     levels: dict[str, list[str]] = field(default_factory=dict)
+    """The sorted levels of each text column. The first is the baseline."""
     means: dict[str, float] = field(default_factory=dict)
+    """The covariates in use, in order, each with the value that fills its gaps."""
     redundant: list[str] = field(default_factory=list)
+    """The covariates left out as constant or collinear."""
 
     @classmethod
     def fit(cls, drugs: pd.DataFrame, structure: str | None) -> "CovariateTransform":
+        """Learn from these drugs which covariates there are, and how each is computed."""
         if structure not in ("fingerprint", "tanimoto", None):
             raise InputError(f'structure is {structure!r}. Use "fingerprint", "tanimoto" or None.')
         transform = cls(structure)
         if structure and "smiles" in drugs:
             transform._fit_structure(drugs["smiles"])
-        for name in drugs.filter(like=COVARIATE_PREFIX):
-            if not pd.api.types.is_numeric_dtype(drugs[name]):
-                transform.levels[name] = sorted(drugs[name].dropna().astype(str).unique())
-        kept = [np.ones(len(drugs))]
-        for name, values in transform._columns(drugs).dropna(axis=1, how="all").items():
-            centred = (values - values.mean()).fillna(0) / (values.std(ddof=0) or 1)
-            if np.linalg.matrix_rank(np.array([*kept, centred]), rtol=1e-6) > len(kept):
-                kept.append(centred.to_numpy())
-                transform.means[name] = float(values.mean())
-            else:
-                transform.redundant.append(name)
+        transform._fit_levels(drugs)
+        transform._choose_covariates(drugs)
         return transform
 
     def apply(self, drugs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         """The covariates, and a sentence on each repair."""
-        table = self._columns(drugs).reindex(columns=list(self.means))
+        table = self._candidates(drugs).reindex(columns=list(self.means))
         notes = [f"Covariate {name} is constant or collinear: not used." for name in self.redundant]
-        for name, values in table.items():
-            if values.isna().any():
-                what = {"structure_pc1": "SMILES", "experimental": "status"}.get(name, name)
-                names = drugs.get("name", drugs.index.to_series())[values.isna()]
+        drug_names = drugs.get("name", drugs.index.to_series())
+        for name in self.means:
+            lacking = drug_names[table[name].isna()]
+            if len(lacking):
                 notes.append(
-                    f"The {what} is missing or unreadable for {some_of(names, len(names))}; "
-                    f"the mean of {name} stands in."
+                    f"The {_DERIVED_FROM.get(name, name)} is missing or unreadable for "
+                    f"{some_of(lacking, limit=len(lacking))}; the mean of {name} stands in."
                 )
         return table.fillna(self.means), notes
 
     def _fit_structure(self, smiles: pd.Series) -> None:
-        readable = smiles[np.isfinite(fingerprints(smiles)[:, 0])]
-        if len(readable) < 3:
+        """Find the first principal component of the readable structures."""
+        first_bits = fingerprints(smiles)[:, 0]
+        readable = smiles[np.isfinite(first_bits)]
+        if len(readable) < _FEWEST_STRUCTURES:
             return
-        self.reference_smiles = readable.tolist() if self.structure == "tanimoto" else []
-        values = self._structure_features(readable)
-        spreads = values.std(axis=0, ddof=1) if self.reference_smiles else np.ones(values.shape[1])
-        spreads[spreads == 0] = 1
-        axis = np.linalg.svd((values - values.mean(axis=0)) / spreads, full_matrices=False)[2][0]
-        loadings = axis * np.sign(axis[np.abs(axis).argmax()]) / spreads
-        self.loadings, self.offset = loadings.tolist(), float(values.mean(axis=0) @ loadings)
+        if self.structure == "tanimoto":
+            self.reference_smiles = readable.tolist()
+        features = self._structure_features(readable)
 
-    def _structure_features(self, smiles: pd.Series) -> np.ndarray:
+        centre = features.mean(axis=0)
+        spreads = np.ones(features.shape[1])
+        if self.structure == "tanimoto":
+            spreads = features.std(axis=0, ddof=1)
+            spreads[spreads == 0] = 1
+        first_axis = np.linalg.svd((features - centre) / spreads, full_matrices=False).Vh[0]
+
+        # An axis has no sign of its own; its largest entry is made positive on every machine.
+        largest_entry = first_axis[np.abs(first_axis).argmax()]
+        loadings = first_axis * np.sign(largest_entry) / spreads
+        self.loadings = loadings.tolist()
+        self.offset = float(centre @ loadings)
+
+    def _fit_levels(self, drugs: pd.DataFrame) -> None:
+        for column in _users_columns(drugs):
+            if not pd.api.types.is_numeric_dtype(drugs[column]):
+                self.levels[column] = sorted(drugs[column].dropna().astype(str).unique())
+
+    def _choose_covariates(self, drugs: pd.DataFrame) -> None:
+        """Keep each candidate that adds something to the intercept and those kept before it."""
+        candidates = self._candidates(drugs).dropna(axis=1, how="all")
+        kept = [np.ones(len(drugs))]
+        for name in candidates.columns:
+            values = candidates[name]
+            spread = values.std(ddof=0) or 1
+            standardised = ((values - values.mean()).fillna(0) / spread).to_numpy()
+            rank = np.linalg.matrix_rank(np.array([*kept, standardised]), rtol=_COLLINEAR_TOLERANCE)
+            if rank > len(kept):
+                kept.append(standardised)
+                self.means[name] = float(values.mean())
+            else:
+                self.redundant.append(name)
+
+    def _structure_features(self, smiles: pd.Series) -> FloatArray:
         bits = fingerprints(smiles)
         if self.structure == "tanimoto":
             return 1 - tanimoto(bits, fingerprints(self.reference_smiles))
         return bits
 
-    def _columns(self, drugs: pd.DataFrame) -> pd.DataFrame:
+    def _candidates(self, drugs: pd.DataFrame) -> pd.DataFrame:
+        """Every covariate that the table supports, NaN where a drug's value is unknown."""
         table = pd.DataFrame(index=drugs.index)
         if "status" in drugs:
-            status = drugs["status"].astype("string").fillna("").str.lower()
-            known = [status.str.contains(p).to_numpy(bool) for p in (_EXPERIMENTAL, _IN_PATIENTS)]
-            table["experimental"] = np.select(known, [1.0, 0.0], np.nan)
+            table["experimental"] = _is_experimental(drugs["status"])
         if self.loadings and "smiles" in drugs:
             features = self._structure_features(drugs["smiles"])
             table["structure_pc1"] = features @ self.loadings - self.offset
-        for column, values in drugs.filter(like=COVARIATE_PREFIX).items():
+        for column in _users_columns(drugs):
             name = column.removeprefix(COVARIATE_PREFIX)
-            if column not in self.levels:
-                table[name] = pd.to_numeric(values, errors="coerce").astype(float)
-            for level in self.levels.get(column, [])[1:]:
-                seen = values.astype(str).isin(self.levels[column])
-                table[f"{name}={level}"] = (values.astype(str) == level).astype(float).where(seen)
+            if column in self.levels:
+                for level, indicator in _indicators(drugs[column], self.levels[column]).items():
+                    table[f"{name}={level}"] = indicator
+            else:
+                table[name] = pd.to_numeric(drugs[column], errors="coerce").astype(float)
         return table.where(np.isfinite(table.to_numpy(float)))
+
+
+def _users_columns(drugs: pd.DataFrame) -> list[str]:
+    return list(drugs.filter(like=COVARIATE_PREFIX).columns)
+
+
+def _is_experimental(status: pd.Series) -> FloatArray:
+    """1 for a probe, 0 for a drug given to patients, NaN for any other status."""
+    text = status.astype("string").fillna("").str.lower()
+    experimental = text.str.contains(_EXPERIMENTAL).to_numpy(bool)
+    in_patients = text.str.contains(_IN_PATIENTS).to_numpy(bool)
+    # "preclinical" matches both, and the first condition wins.
+    return np.select([experimental, in_patients], [1.0, 0.0], default=np.nan)
+
+
+def _indicators(values: pd.Series, levels: list[str]) -> dict[str, pd.Series]:
+    """A 0/1 column for each level but the first; NaN where a value is none of the levels."""
+    text = values.astype(str)
+    is_known = text.isin(levels)
+    return {level: (text == level).astype(float).where(is_known) for level in levels[1:]}

@@ -1,64 +1,132 @@
 """Bringing drugs that were tested at different doses onto one grid."""
 
-from itertools import combinations
+from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ctrp_wishart.common.types import BoolArray, FloatArray
 from ctrp_wishart.data.curves import SAME_DOSE, Curves, merge_doses
 
 ALIGNMENTS = ("shared", "rank", "interpolate")
+# Only so many of the commonest series, and their pairwise overlaps, are tried as shared grids.
 _COMMONEST_SERIES = 40
+# One or two doses have no shape, however many drugs share them.
+_FEWEST_DOSES_WITH_SHAPE = 3
+# A grid denser than a drug's own series would make its covariance singular, so an interpolated
+# grid is only as dense as the drugs at this percentile.
+_SPARSE_PERCENTILE = 10
+_FEWEST_INTERPOLATED_DOSES = 2
 
 
-def choose_grid(series: list[np.ndarray], align: str) -> np.ndarray:
-    """The grid that keeps the most data, given each drug's own doses."""
+class _Merit(NamedTuple):
+    """What ranks a shared grid, the weightiest field first."""
+
+    has_shape: bool
+    n_points_kept: int
+    n_doses: int
+    dose_positions: list[int]
+    """Breaks ties towards higher doses."""
+
+
+class _Window(NamedTuple):
+    """A range of log doses."""
+
+    low: float
+    high: float
+
+
+def choose_grid(series: list[FloatArray], align: str) -> FloatArray:
+    """The grid that keeps the most data, given each drug's own rising doses."""
+    if align == "shared":
+        return _shared_grid(series)
     if align == "rank":
-        lengths = np.array([len(doses) for doses in series])
-        return np.arange(1.0, max(np.unique(lengths), key=lambda p: p * (lengths >= p).sum()) + 1)
-    return _shared_grid(series) if align == "shared" else _interpolation_grid(series)
+        return _rank_grid(series)
+    return _interpolation_grid(series)
 
 
-def place(curves: Curves, grid: np.ndarray, align: str) -> np.ndarray | None:
-    """A drug's responses on the grid, or None if its doses do not cover it."""
+def ranks(n_doses: int) -> FloatArray:
+    """1 to ``n_doses``: the grid of doses that are known only by their order."""
+    return np.arange(1.0, n_doses + 1)
+
+
+def place(curves: Curves, grid: FloatArray, align: str) -> FloatArray | None:
+    """A drug's responses as samples × grid, or None if its doses do not cover the grid."""
     if align == "shared":
         return curves.at(grid)
     if align == "rank":
-        own = curves.main_range()[0]
-        return curves.at(own[-len(grid) :]) if len(own) >= len(grid) else None
+        own_doses = curves.main_range().doses
+        if len(own_doses) < len(grid):
+            return None
+        highest = own_doses[-len(grid) :]
+        return curves.at(highest)
     values = curves.interpolated(grid)
-    return values if np.isfinite(values).any(axis=0).all() else None
+    is_reached = np.isfinite(values).any(axis=0)
+    return values if is_reached.all() else None
 
 
-def _shared_grid(series: list[np.ndarray]) -> np.ndarray:
+def _rank_grid(series: list[FloatArray]) -> FloatArray:
+    """The number of ranks that makes drugs × doses largest."""
+    lengths = np.array([len(doses) for doses in series])
+
+    def n_points_kept(n_doses: int) -> int:
+        return n_doses * int(np.count_nonzero(lengths >= n_doses))
+
+    return ranks(max(np.unique(lengths), key=n_points_kept))
+
+
+def _shared_grid(series: list[FloatArray]) -> FloatArray:
+    """The tested doses that make drugs × doses largest, counting drugs that have them all."""
     distinct, counts = np.unique(np.concatenate(series), return_counts=True)
     doses, groups = merge_doses(distinct, counts)
-    grids = pd.Series([frozenset(groups[distinct.searchsorted(own)]) for own in series])
-    frequency = grids.value_counts()
-    common = list(frequency.index[:_COMMONEST_SERIES])
-    candidates = {*common, *(first & second for first, second in combinations(common, 2))}
+    # From here on, a grid is a set of positions in ``doses``.
+    own_grids = [frozenset(groups[distinct.searchsorted(own)]) for own in series]
+    frequency = pd.Series(own_grids).value_counts()
+    n_drugs_by_grid: dict[frozenset[int], int] = dict(zip(frequency.index, frequency, strict=True))
+    commonest = list(n_drugs_by_grid)[:_COMMONEST_SERIES]
+    overlaps = [first & second for first, second in combinations(commonest, 2)]
 
-    def data_kept(grid: frozenset[int]) -> tuple[bool, int, int, list[int]]:
-        n_drugs = sum(count for own, count in frequency.items() if grid <= own)
-        # One or two doses have no shape, however many drugs share them.
-        return len(grid) > 2, n_drugs * len(grid), len(grid), sorted(grid)
+    def merit(grid: frozenset[int]) -> _Merit:
+        n_drugs = sum(count for own, count in n_drugs_by_grid.items() if grid <= own)
+        return _Merit(
+            has_shape=len(grid) >= _FEWEST_DOSES_WITH_SHAPE,
+            n_points_kept=n_drugs * len(grid),
+            n_doses=len(grid),
+            dose_positions=sorted(grid),
+        )
 
-    return doses[max(map(data_kept, candidates))[-1]]
+    best = max({*commonest, *overlaps}, key=merit)
+    return doses[sorted(best)]
 
 
-def _interpolation_grid(series: list[np.ndarray]) -> np.ndarray:
-    lows, highs = (np.log([own[end] for own in series]) for end in (0, -1))
+def _interpolation_grid(series: list[FloatArray]) -> FloatArray:
+    """Even steps in log dose, across the window that makes drugs × width largest."""
+    lows = np.log([own[0] for own in series])
+    highs = np.log([own[-1] for own in series])
 
-    def covering(window: tuple[float, float]) -> np.ndarray:
-        return (lows <= window[0] + SAME_DOSE) & (highs >= window[1] - SAME_DOSE)
+    def covers(window: _Window) -> BoolArray:
+        covering: BoolArray = (lows <= window.low + SAME_DOSE) & (highs >= window.high - SAME_DOSE)
+        return covering
 
-    ends = [np.unique(np.percentile(e, np.arange(101), method="nearest")) for e in (lows, highs)]
-    windows = [(low, high) for low in ends[0] for high in ends[1]]
-    low, high = max(windows, key=lambda window: covering(window).sum() * (window[1] - window[0]))
-    # A grid denser than a drug's own series would make its covariance singular.
-    inside = [
-        np.count_nonzero(np.abs(np.log(own) - (low + high) / 2) <= (high - low) / 2 + SAME_DOSE)
-        for own, covers in zip(series, covering((low, high)), strict=True)
-        if covers
-    ]
-    return np.unique(np.exp(np.linspace(low, high, max(int(np.percentile(inside, 10)), 2))))
+    def width_kept(window: _Window) -> float:
+        return int(covers(window).sum()) * (window.high - window.low)
+
+    ends = product(_candidate_ends(lows), _candidate_ends(highs))
+    best = max((_Window(low, high) for low, high in ends), key=width_kept)
+
+    n_own_doses = [_n_doses_within(series[drug], best) for drug in np.flatnonzero(covers(best))]
+    n_doses = int(np.percentile(n_own_doses, _SPARSE_PERCENTILE))
+    log_grid = np.linspace(best.low, best.high, max(n_doses, _FEWEST_INTERPOLATED_DOSES))
+    return np.unique(np.exp(log_grid))
+
+
+def _candidate_ends(ends: FloatArray) -> FloatArray:
+    """The drugs' ends at each whole percentile, which bounds the search in a large screen."""
+    return np.unique(np.percentile(ends, np.arange(101), method="nearest"))
+
+
+def _n_doses_within(doses: FloatArray, window: _Window) -> int:
+    centre = (window.low + window.high) / 2
+    reach = (window.high - window.low) / 2 + SAME_DOSE
+    return int(np.count_nonzero(np.abs(np.log(doses) - centre) <= reach))

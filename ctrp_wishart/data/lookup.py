@@ -6,17 +6,28 @@ import pandas as pd
 
 from ctrp_wishart.errors import InputError, some_of
 
+_MOST_SUGGESTIONS = 4
+
 
 def find_drug(drugs: pd.DataFrame, query: str) -> str:
-    """The id of the drug with this id or name, in any letter case."""
-    if (query := str(query)) in drugs.index:
+    """The id of the drug with this id or name, in any letter case. An exact id comes first."""
+    query = str(query)  # Ids such as CTRP's are often typed as numbers.
+    if query in drugs.index:
         return query
-    wanted, names = query.strip().casefold(), drugs["name"].str.casefold()
-    matches = drugs.index[(names == wanted) | (drugs.index.str.casefold() == wanted)]
+
+    wanted = query.strip().casefold()
+    names = drugs["name"].str.casefold()
+    ids = drugs.index.str.casefold()
+    matches = drugs.index[(names == wanted) | (ids == wanted)]
     if len(matches) == 1:
-        return matches[0]
-    if len(matches):
+        return str(matches[0])
+    if len(matches) > 1:
         raise InputError(f"Several drugs are named {query!r}. Give an id: {some_of(matches)}.")
-    close = drugs["name"][names.isin(get_close_matches(wanted, list(names), n=4))]
-    advice = f"Did you mean {some_of(close)}?" if len(close) else "See drugs.csv and excluded.csv."
+
+    close_names = get_close_matches(wanted, list(names), n=_MOST_SUGGESTIONS)
+    if close_names:
+        suggestions = drugs["name"][names.isin(close_names)]
+        advice = f"Did you mean {some_of(suggestions)}?"
+    else:
+        advice = "See drugs.csv and excluded.csv."
     raise InputError(f"No analysed drug is named {query!r}. {advice}")

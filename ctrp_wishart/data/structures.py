@@ -2,58 +2,82 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
+from pandas.api.typing import NAType
 from rdkit import Chem, DataStructs, rdBase
 from rdkit.Chem import rdFingerprintGenerator
 
-_BITS = 1024
+from ctrp_wishart.common.types import FloatArray
+
+SmilesCell: TypeAlias = str | float | NAType | None
+"""A cell of a drug table's smiles column: text, or a mark of a missing value."""
+
+# Saved covariates hold one loading per bit, so these two are part of the saved format.
+_COVARIATE_BITS = 1024
+_COVARIATE_RADIUS = 3
+_SIMILARITY_BITS = 4096
+_SIMILARITY_RADIUS = 2
 
 
-def parse_smiles(text: Any) -> Any:
+def parse_smiles(text: SmilesCell) -> Chem.Mol | None:
     """The largest fragment of the first listed structure, so that salts drop; else None."""
-    molecule = _parse(text) if isinstance(text, str) and text.strip() else None
-    return None if molecule is None else Chem.Mol(molecule)
+    if not isinstance(text, str) or not text.strip():
+        return None
+    molecule = _parse(text)
+    if molecule is None:
+        return None
+    # A copy, since drawing a molecule changes it and the cache keeps the original.
+    return Chem.Mol(molecule)
 
 
 @lru_cache(maxsize=4096)
-def _parse(text: str) -> Any:
+def _parse(text: str) -> Chem.Mol | None:
+    first_listed = text.replace(";", ",").split(",")[0].strip()
     with rdBase.BlockLogs():
-        molecule = Chem.MolFromSmiles(text.replace(";", ",").split(",")[0].strip())
+        molecule = Chem.MolFromSmiles(first_listed)
         if molecule is None or not molecule.GetNumAtoms():
             return None
-        return max(Chem.GetMolFrags(molecule, asMols=True), key=lambda m: m.GetNumHeavyAtoms())
+        fragments = Chem.GetMolFrags(molecule, asMols=True)
+        return max(fragments, key=lambda fragment: fragment.GetNumHeavyAtoms())
 
 
-def fingerprints(smiles: Iterable[Any]) -> np.ndarray:
+def fingerprints(smiles: Iterable[SmilesCell]) -> FloatArray:
     """Morgan bits of radius 3, one row per drug; NaN where the SMILES is unreadable."""
-    generator = rdFingerprintGenerator.GetMorganGenerator(radius=3, fpSize=_BITS)
-    rows = [
-        np.full(_BITS, np.nan) if molecule is None else generator.GetFingerprintAsNumPy(molecule)
-        for molecule in map(parse_smiles, smiles)
-    ]
-    return np.array(rows, dtype=float).reshape(-1, _BITS)
+    generator = rdFingerprintGenerator.GetMorganGenerator(
+        radius=_COVARIATE_RADIUS, fpSize=_COVARIATE_BITS
+    )
+    molecules = [parse_smiles(text) for text in smiles]
+    bits = np.full((len(molecules), _COVARIATE_BITS), np.nan)
+    for row, molecule in enumerate(molecules):
+        if molecule is not None:
+            bits[row] = generator.GetFingerprintAsNumPy(molecule)
+    return bits
 
 
-def tanimoto(bits: np.ndarray, other_bits: np.ndarray) -> np.ndarray:
-    common = bits @ other_bits.T
-    return common / (bits.sum(axis=1)[:, None] + other_bits.sum(axis=1) - common)
+def tanimoto(bits: FloatArray, other_bits: FloatArray) -> FloatArray:
+    """For each row of ``bits`` and each of ``other_bits``: bits in both over bits in either."""
+    in_both = bits @ other_bits.T
+    in_either: FloatArray = bits.sum(axis=1)[:, None] + other_bits.sum(axis=1) - in_both
+    return in_both / in_either
 
 
-def structure_similarity(smiles: Iterable[Any]) -> np.ndarray:
+def structure_similarity(smiles: Iterable[SmilesCell]) -> FloatArray:
     """The mean Tanimoto index of Morgan bits (local groups) and atom-pair counts (overall shape).
 
-    NaN where a SMILES is unreadable.
+    Drugs × drugs, NaN where a SMILES is unreadable.
     """
-    molecules = list(map(parse_smiles, smiles))
-    readable = [index for index, molecule in enumerate(molecules) if molecule is not None]
-    morgan = rdFingerprintGenerator.GetMorganGenerator(radius=2, fpSize=4096)
-    atom_pairs = rdFingerprintGenerator.GetAtomPairGenerator(fpSize=4096)
+    molecules = [parse_smiles(text) for text in smiles]
+    readable = [row for row, molecule in enumerate(molecules) if molecule is not None]
+    morgan = rdFingerprintGenerator.GetMorganGenerator(
+        radius=_SIMILARITY_RADIUS, fpSize=_SIMILARITY_BITS
+    )
+    atom_pairs = rdFingerprintGenerator.GetAtomPairGenerator(fpSize=_SIMILARITY_BITS)
     indices = []
     for fingerprint in (morgan.GetFingerprint, atom_pairs.GetCountFingerprint):
-        prints = [fingerprint(molecules[index]) for index in readable]
+        prints = [fingerprint(molecules[row]) for row in readable]
         indices.append([DataStructs.BulkTanimotoSimilarity(each, prints) for each in prints])
-    similarity = np.full((len(molecules),) * 2, np.nan)
+    similarity = np.full((len(molecules), len(molecules)), np.nan)
     similarity[np.ix_(readable, readable)] = np.mean(indices, axis=0)
     return similarity
