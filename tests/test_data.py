@@ -1,5 +1,6 @@
 import hashlib
 import threading
+import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 import ctrp_wishart as cw
 from ctrp_wishart.data import download
+from ctrp_wishart.data.ctrp_archive import POINTS
 from ctrp_wishart.data.simulated import write_simulated_archive
 
 CONTENT = b"the right file" * 500
@@ -85,3 +87,43 @@ def test_an_unreadable_smiles_is_named_and_keeps_its_place(structure):
     with pytest.warns(cw.DataWarning, match="SMILES is missing or unreadable for z"):
         values = cw.drug_covariates(drugs, structure)["structure_pc1"]
     assert values[0] == pytest.approx(values[1]) and values[4] == pytest.approx(0)
+
+
+@pytest.mark.parametrize("name", download.dataset_names())
+def test_a_manifest_has_the_fields_of_its_type(name):
+    manifest = download.manifest(name)
+    assert download.Manifest.__required_keys__ <= set(manifest)
+    assert set(manifest) <= set(download.Manifest.__annotations__)
+    for pin in manifest["files"].values():
+        assert set(pin) == download.PinnedFile.__required_keys__
+
+
+@pytest.fixture
+def unpacked(tmp_path):
+    path = write_simulated_archive(tmp_path / "a.zip", n_drugs=4, n_lines=5)
+    with zipfile.ZipFile(path) as archive:
+        archive.extractall(tmp_path / "outer/inner")
+    return tmp_path / "outer/inner"
+
+
+def test_a_folder_one_level_down_reads_as_its_zip(unpacked, tmp_path):
+    screen = cw.load_ctrp(unpacked.parent)
+    pd.testing.assert_frame_equal(screen.responses, cw.load_ctrp(tmp_path / "a.zip").responses)
+    assert screen.source.checksums == {
+        file.name: hashlib.sha256(file.read_bytes()).hexdigest() for file in unpacked.iterdir()
+    }
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("99\t1\t1\t0.5", "experiment_id 99 is not in the archive's meta tables"),
+        ("1\t1\t0\t0.5", "no row has a response"),
+        ("1\t1\tlow\t0.5", "invalid value 'low'"),
+    ],
+)
+def test_a_damaged_member_is_named(unpacked, row, cause):
+    header = "experiment_id\tmaster_cpd_id\tcpd_conc_umol\tcpd_avg_pv"
+    (unpacked / POINTS).write_text(f"{header}\n{row}\n")
+    with pytest.raises(cw.InputError, match=f"{POINTS}: .*{cause}"):
+        cw.load_ctrp(unpacked)
