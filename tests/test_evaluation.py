@@ -5,8 +5,8 @@ from sklearn import metrics
 
 import ctrp_wishart as cw
 from ctrp_wishart.evaluation.agreement import agreement_table
+from ctrp_wishart.evaluation.kernel_ridge import out_of_fold
 from ctrp_wishart.evaluation.meaning import cluster_enrichment
-from ctrp_wishart.evaluation.mechanisms import out_of_fold
 from ctrp_wishart.evaluation.stability import cluster_and_drug_stability
 
 

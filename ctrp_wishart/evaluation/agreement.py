@@ -1,30 +1,89 @@
 """Agreement between clusters and classes, beside what shuffled classes reach."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping
 
 import numpy as np
 import pandas as pd
-from scipy.special import comb, entr
-from scipy.stats import hypergeom
 
 from ctrp_wishart.common.thresholds import N_PERMUTATIONS
+from ctrp_wishart.common.types import IntArray
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.evaluation.contingency import METRICS, contingency_tables, purities
 
 COLUMNS = ["method", "k", "drug_set", "n", "metric", "value", "chance", "p_value"]
 
+# A shuffle that ties with the observed value must count, however the two were rounded.
+_ROUNDING = 1e-12
 
-def purity(classes: Any, clusters: Any) -> float:
-    """The share of items in their cluster's largest class."""
-    classes, clusters = (pd.factorize(pd.Series(list(each)))[0] for each in (classes, clusters))
-    if len(classes) != len(clusters) or not len(classes) or min(*classes, *clusters) < 0:
+
+def purity(classes: Iterable[Hashable], clusters: Iterable[Hashable]) -> float:
+    """Compute the share of items that belong to their cluster's largest class.
+
+    Purity rewards many small clusters, and reaches 1 when every item is alone. Read it together
+    with `inverse_purity`.
+
+    Parameters
+    ----------
+    classes : iterable of str or int
+        Each item's known class.
+    clusters : iterable of str or int
+        Each item's cluster, in the same order.
+
+    Returns
+    -------
+    float
+        Above 0, and 1 when no cluster mixes classes.
+
+    Raises
+    ------
+    InputError
+        If the two differ in length, are empty, or have a missing value.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> cw.purity(["EGFR", "EGFR", "MEK", "MEK"], [1, 1, 1, 2])
+    0.75
+    """
+    class_codes = _codes(classes)
+    cluster_codes = _codes(clusters)
+    is_paired = len(class_codes) == len(cluster_codes) > 0
+    if not is_paired or (class_codes < 0).any() or (cluster_codes < 0).any():
         raise InputError("Give one class and one cluster for every item, with none missing.")
-    return float(_contingency(classes[None], clusters)[0].max(axis=0).sum() / len(classes))
+    tables = contingency_tables(class_codes[np.newaxis], cluster_codes)
+    return float(purities(tables)[0])
 
 
-def inverse_purity(classes: Any, clusters: Any) -> float:
-    """The share of items in their class's largest cluster. It rewards few, large clusters."""
-    return purity(clusters, classes)
+def inverse_purity(classes: Iterable[Hashable], clusters: Iterable[Hashable]) -> float:
+    """Compute the share of items that lie in the cluster with most of their class.
+
+    Inverse purity rewards few large clusters, and reaches 1 when all items are in one. Read it
+    together with `purity`.
+
+    Parameters
+    ----------
+    classes : iterable of str or int
+        Each item's known class.
+    clusters : iterable of str or int
+        Each item's cluster, in the same order.
+
+    Returns
+    -------
+    float
+        Above 0, and 1 when no class is split.
+
+    Raises
+    ------
+    InputError
+        If the two differ in length, are empty, or have a missing value.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> cw.inverse_purity(["EGFR", "EGFR", "MEK", "MEK"], [1, 1, 1, 1])
+    1.0
+    """
+    return purity(classes=clusters, clusters=classes)
 
 
 def agreement_table(
@@ -33,47 +92,40 @@ def agreement_table(
     drug_sets: Mapping[str, pd.Index],
     seed: int,
 ) -> pd.DataFrame:
-    """Score each clustering on every set of drugs that it covers."""
+    """Score each clustering on every set of drugs that it covers, in a table of ``COLUMNS``.
+
+    ``classes`` and the clusterings, which are keyed by method and K, are indexed by drug_id. Drugs
+    without a class are not scored. ``seed`` fixes the shuffles behind ``chance`` and ``p_value``.
+    """
     if classes.nunique() < 2:
         raise InputError("Fewer than two mechanism classes are known. Give them with --drugs.")
-    rows, rng = [], np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
+    rows = []
     for set_name, members in drug_sets.items():
         known = classes[members].dropna()
         if known.nunique() < 2:
             continue
-        codes = pd.factorize(known)[0]
-        arrangements = np.array([codes, *(rng.permutation(codes) for _ in range(N_PERMUTATIONS))])
+        arrangements = _true_then_shuffled(_codes(known), rng)
         for (method, k), labels in clusterings.items():
             if not known.index.isin(labels.index).all():
                 continue
-            tables = _contingency(arrangements, pd.factorize(labels[known.index])[0])
-            for metric, values in _metrics(tables).items():
-                p_value = np.mean(values >= values[0] - 1e-12)
-                rows.append(
-                    (method, k, set_name, len(known), metric, values[0], values[1:].mean(), p_value)
-                )
+            tables = contingency_tables(arrangements, _codes(labels[known.index]))
+            for metric, compute in METRICS.items():
+                values = compute(tables)
+                observed = values[0]
+                chance = values[1:].mean()
+                # The true arrangement counts as one of the shuffles, so p is never zero.
+                p_value = np.mean(values >= observed - _ROUNDING)
+                rows.append((method, k, set_name, len(known), metric, observed, chance, p_value))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _contingency(arrangements: np.ndarray, clusters: np.ndarray) -> np.ndarray:
-    shape = len(arrangements), arrangements.max() + 1, clusters.max() + 1
-    cells = (np.arange(shape[0])[:, None] * shape[1] + arrangements) * shape[2] + clusters
-    return np.bincount(cells.ravel(), minlength=np.prod(shape)).reshape(shape)
+def _codes(labels: Iterable[Hashable]) -> IntArray:
+    """The labels as numbers from 0, and −1 where missing."""
+    codes, _ = pd.factorize(pd.Series(list(labels)))
+    return codes
 
 
-def _metrics(tables: np.ndarray) -> dict[str, np.ndarray]:
-    """For many tables with the same margins, which share their expected values."""
-    classes, clusters, n = tables[0].sum(axis=1), tables[0].sum(axis=0), tables[0].sum()
-    entropies = entr(classes / n).sum() + entr(clusters / n).sum()
-    counts = np.arange(min(classes.max(), clusters.max()) + 1)[:, None, None]
-    chances = np.exp(hypergeom.logpmf(counts, n, classes[:, None], clusters))
-    expected = (chances * entr(counts / n)).sum()
-    pairs = comb(classes, 2).sum(), comb(clusters, 2).sum()
-    expected_pairs = pairs[0] * pairs[1] / comb(n, 2)
-    observed_pairs = (tables * (tables - 1) / 2).sum(axis=(1, 2))
-    return {
-        "purity": tables.max(axis=1).sum(axis=1) / n,
-        "inverse_purity": tables.max(axis=2).sum(axis=1) / n,
-        "ami": (expected - entr(tables / n).sum(axis=(1, 2))) / max(expected - entropies / 2, 1e-9),
-        "ari": (observed_pairs - expected_pairs) / max(sum(pairs) / 2 - expected_pairs, 1e-9),
-    }
+def _true_then_shuffled(codes: IntArray, rng: np.random.Generator) -> IntArray:
+    shuffles = [rng.permutation(codes) for _ in range(N_PERMUTATIONS)]
+    return np.array([codes, *shuffles])

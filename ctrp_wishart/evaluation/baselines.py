@@ -1,45 +1,75 @@
 """Hierarchical clusterings of AUC, which any model should beat to be worth its trouble."""
 
 from collections.abc import Iterable
-from itertools import count
 
 import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import cut_tree, linkage
 from scipy.spatial.distance import squareform
 
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.similarity.correlation import correlation_view
 
+# The paper's trimming: the tolerated share of gaps starts here, and falls by step / round.
+_FIRST_TOLERANCE = 0.3
+_FIRST_STEP = 0.05
+# Above zero, so that rows and columns without gaps always stay.
+_LAST_TOLERANCE = 1e-9
+_SMALLEST_BLOCK = 3
+
 
 def require_auc(data: DrugCovariances) -> pd.DataFrame:
+    """The table of samples × drugs, or an ``InputError`` where the data have none."""
     if data.auc is None:
         raise InputError("Ready-made matrices hold no responses per sample, so there is no AUC.")
     return data.auc
 
 
 def complete_auc_block(data: DrugCovariances) -> pd.DataFrame:
-    """The paper's block without gaps, standardised per drug: trim at a falling threshold."""
-    block = require_auc(data) if data.auc_by_experiment is None else data.auc_by_experiment
-    threshold, rounds = 0.3, count(1)
-    while block.isna().any(axis=None):
-        step = 0.05 / next(rounds)
-        threshold -= step
-        block = block.loc[:, block.isna().mean() < max(threshold, 1e-9)]
-        block = block[block.isna().mean(axis=1) < max(threshold - step, 1e-9)]
+    """The paper's block of experiments × drugs without gaps, standardised per drug."""
+    auc = require_auc(data) if data.auc_by_experiment is None else data.auc_by_experiment
+    block = _trimmed_until_complete(auc)
     block = block.loc[:, block.std() > 0]
-    if min(block.shape) < 3:
+    if min(block.shape) < _SMALLEST_BLOCK:
         raise InputError("The AUC table has no block without gaps of three drugs and samples.")
     return (block - block.mean()) / block.std()
 
 
-def correlation_tree(data: DrugCovariances) -> np.ndarray:
-    distances = np.sqrt(np.maximum(2 - 2 * correlation_view(require_auc(data)), 0))
-    return linkage(squareform(distances, checks=False), "ward")
+def correlation_tree(data: DrugCovariances) -> FloatArray:
+    """Ward's linkage of all drugs, at the distance √(2 − 2r) for a correlation r of AUC."""
+    correlations = correlation_view(require_auc(data))
+    distances = np.sqrt(np.maximum(2 - 2 * correlations, 0))
+    tree: FloatArray = linkage(squareform(distances, checks=False), "ward")
+    return tree
 
 
-def cut(method: str, tree: np.ndarray, drugs: pd.Index, ks: Iterable[int]) -> dict:
-    """Labels by (method, K)."""
-    possible = [k for k in ks if k <= len(drugs)]
-    return {(method, k): pd.Series(cut_tree(tree, k)[:, 0], drugs) for k in possible}
+def cut(
+    method: str, tree: FloatArray, drugs: pd.Index, ks: Iterable[int]
+) -> dict[tuple[str, int], pd.Series]:
+    """Each drug's cluster, from 0, by (method, K), for every K that there are enough drugs for.
+
+    ``tree`` is a scipy linkage whose leaves are ``drugs``.
+    """
+    clusterings = {}
+    for k in ks:
+        if k <= len(drugs):
+            labels = cut_tree(tree, n_clusters=k).ravel()
+            clusterings[method, k] = pd.Series(labels, index=drugs)
+    return clusterings
+
+
+def _trimmed_until_complete(block: pd.DataFrame) -> pd.DataFrame:
+    """Drop the drugs and then the samples with most gaps, ever more strictly."""
+    tolerance = _FIRST_TOLERANCE
+    round_number = 0
+    while block.isna().to_numpy().any():
+        round_number += 1
+        step = _FIRST_STEP / round_number
+        tolerance -= step
+        gaps_by_drug = block.isna().mean()
+        block = block.loc[:, gaps_by_drug < max(tolerance, _LAST_TOLERANCE)]
+        gaps_by_sample = block.isna().mean(axis=1)
+        block = block.loc[gaps_by_sample < max(tolerance - step, _LAST_TOLERANCE)]
+    return block

@@ -1,54 +1,98 @@
 """What a cluster means: what it is enriched for, and its dose shape in words."""
 
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from scipy.stats import false_discovery_control, hypergeom
 
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.annotations import class_members, target_members
 from ctrp_wishart.errors import InputError
 
+# The ratio of two standard deviations from which they are called different.
+_NOTABLE_RATIO = 1.1
+# Above this correlation between two doses, the samples are said to keep their order.
+_STEADY_CORRELATION = 0.95
+
+
+class _Count(NamedTuple):
+    """One term in one cluster. Only drugs with an annotation of this kind are counted."""
+
+    cluster: Hashable
+    kind: str
+    term: Hashable
+    in_cluster: int
+    cluster_size: int
+    in_all: int
+    n_annotated: int
+
 
 def cluster_enrichment(labels: pd.Series, drugs: pd.DataFrame) -> pd.DataFrame:
-    """Hypergeometric tests among annotated drugs, with Benjamini-Hochberg q over all of them."""
-    rows = []
-    for kind, members in {
-        "mechanism": class_members(drugs),
-        "target": target_members(drugs),
-    }.items():
-        members = members[members.any(axis=1)]
-        totals = members.sum()
-        for cluster, inside in members.loc[:, totals > 1].groupby(labels[members.index]):
-            rows += [
-                (cluster, kind, term, int(count), len(inside), int(totals[term]), len(members))
-                for term, count in inside.sum().items()
-            ]
-    if not rows:
+    """Test every cluster for every mechanism and target that at least two drugs have.
+
+    ``labels`` is each drug's cluster, indexed as ``drugs``. The tests are hypergeometric, among
+    annotated drugs. Benjamini-Hochberg q covers all of them, though terms that a cluster lacks are
+    not listed.
+    """
+    counts = [
+        *_count_terms("mechanism", class_members(drugs), labels),
+        *_count_terms("target", target_members(drugs), labels),
+    ]
+    if not counts:
         raise InputError("No mechanism or target is shared by two drugs. Give them with --drugs.")
-    columns = ["cluster", "kind", "term", "in_cluster", "cluster_size", "in_all", "n"]
-    table = pd.DataFrame(rows, columns=columns)
-    n, size, total = table.pop("n"), table["cluster_size"], table["in_all"]
-    table["expected"] = size * total / n
-    table["p_value"] = hypergeom.sf(table["in_cluster"] - 1, n, total, size).clip(0, 1)
+    table = pd.DataFrame(counts)
+    n_annotated = table.pop("n_annotated")
+    table["expected"] = table["cluster_size"] * table["in_all"] / n_annotated
+    by_chance = hypergeom(n_annotated, table["in_all"], table["cluster_size"])
+    table["p_value"] = by_chance.sf(table["in_cluster"] - 1).clip(0, 1)
     table["q_value"] = false_discovery_control(table["p_value"])
     return table[table["in_cluster"] > 0].sort_values(["cluster", "p_value"])
 
 
-def describe_dose_shape(covariance: np.ndarray, doses: list[str]) -> str:
+def _count_terms(kind: str, members: pd.DataFrame, labels: pd.Series) -> Iterator[_Count]:
+    """``members`` is drugs × terms, with 1 where the drug has the term."""
+    annotated = members[members.any(axis=1)]
+    totals = annotated.sum()
+    shared_terms = annotated.loc[:, totals > 1]
+    for cluster, inside in shared_terms.groupby(labels[annotated.index]):
+        for term in inside.columns:
+            yield _Count(
+                cluster=cluster,
+                kind=kind,
+                term=term,
+                in_cluster=int(inside[term].sum()),
+                cluster_size=len(inside),
+                in_all=int(totals[term]),
+                n_annotated=len(annotated),
+            )
+
+
+def describe_dose_shape(covariance: FloatArray, doses: list[str]) -> str:
     """One sentence from a cluster's mean covariance, given each dose's label."""
     spreads = np.sqrt(np.diag(covariance))
     if len(doses) == 1:
         return f"Samples differ with a standard deviation of {spreads[0]:.2g} at {doses[0]}."
+    correlations_with_next = np.diag(covariance, 1) / spreads[:-1] / spreads[1:]
+    spread = _describe_spread(spreads, doses)
+    order = _describe_order(correlations_with_next, doses)
+    return f"{spread}, and {order}."
+
+
+def _describe_spread(spreads: FloatArray, doses: list[str]) -> str:
     ratio = spreads.max() / spreads.min()
-    level = (
-        f"Samples differ most at {doses[spreads.argmax()]} ({ratio:.1f} times as much as at "
-        f"{doses[spreads.argmin()]})"
-        if ratio >= 1.1
-        else "Samples differ about equally at every dose"
-    )
-    correlations = np.diag(covariance, 1) / spreads[:-1] / spreads[1:]
-    step = int(correlations.argmin())
-    order = "barely changes, least steady" if correlations[step] > 0.95 else "changes most"
-    return (
-        f"{level}, and their order {order} between {doses[step]} and {doses[step + 1]} "
-        f"(correlation {correlations[step]:.2f})."
-    )
+    if ratio < _NOTABLE_RATIO:
+        return "Samples differ about equally at every dose"
+    widest = doses[spreads.argmax()]
+    narrowest = doses[spreads.argmin()]
+    return f"Samples differ most at {widest} ({ratio:.1f} times as much as at {narrowest})"
+
+
+def _describe_order(correlations_with_next: FloatArray, doses: list[str]) -> str:
+    step = int(correlations_with_next.argmin())
+    correlation = correlations_with_next[step]
+    where = f"between {doses[step]} and {doses[step + 1]} (correlation {correlation:.2f})"
+    if correlation > _STEADY_CORRELATION:
+        return f"their order barely changes, least steady {where}"
+    return f"their order changes most {where}"

@@ -1,54 +1,83 @@
 """How much of a clustering survives when the data are resampled."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 from sklearn.metrics.cluster import contingency_matrix
 
+from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.data.covariances import covariance
+from ctrp_wishart.models.base import WishartEstimator
 
 _SHARE_OF_DRUGS = 0.8
-Resample = tuple[np.ndarray, np.ndarray]
+
+
+class Resample(NamedTuple):
+    """One perturbed copy of the data."""
+
+    matrices: FloatArray
+    """A matrix for every drug."""
+    kept: IntArray
+    """The positions of the drugs to refit on."""
 
 
 def resample(data: DrugCovariances, rng: np.random.Generator) -> Resample:
-    """Matrices, and the drugs to refit on: a bootstrap of the samples, or else 80% of drugs."""
-    n = len(data.matrices)
+    """A bootstrap of the samples where there are curves, and otherwise 80% of the drugs."""
     if data.curves is None:
-        return data.matrices, np.sort(rng.permutation(n)[: round(_SHARE_OF_DRUGS * n)])
-    samples = rng.integers(data.curves.shape[1], size=data.curves.shape[1])
-    matrices, usable = data.matrices.copy(), []
+        n_drugs = len(data.matrices)
+        chosen = rng.permutation(n_drugs)[: round(_SHARE_OF_DRUGS * n_drugs)]
+        return Resample(data.matrices, kept=np.sort(chosen))
+
+    n_samples = data.curves.shape[1]
+    samples = rng.integers(n_samples, size=n_samples)
+    matrices = data.matrices.copy()
+    kept = []
     for drug, curves in enumerate(data.curves):
-        if not isinstance(matrix := covariance(curves[samples], data.shrinkage), str):
+        matrix = covariance(curves[samples], data.shrinkage)
+        # A drug that these samples give no covariance keeps its own, and stays out of the refit.
+        if isinstance(matrix, np.ndarray):
             matrices[drug] = matrix
-            usable.append(drug)
-    return matrices, np.array(usable, dtype=int)
+            kept.append(drug)
+    return Resample(matrices, kept=np.array(kept, dtype=int))
 
 
 def refit_labels(
-    estimator: Any, resampled: Resample, covariates: pd.DataFrame | None, seed: int
-) -> np.ndarray:
+    estimator: WishartEstimator, resampled: Resample, covariates: pd.DataFrame | None, seed: int
+) -> IntArray:
     """Every drug's label under a fit to the resample that knows nothing of the first fit."""
     matrices, kept = resampled
+    kept_covariates = None
     if covariates is not None:
-        covariates = covariates.loc[:, covariates.iloc[kept].nunique() > 1]
-    model = clone(estimator).set_params(random_state=seed)
-    model.fit(matrices[kept], None if covariates is None else covariates.iloc[kept])
+        # A covariate that is constant among the kept drugs cannot be fitted.
+        varies = covariates.iloc[kept].nunique() > 1
+        covariates = covariates.loc[:, varies]
+        kept_covariates = covariates.iloc[kept]
+    model: WishartEstimator = clone(estimator).set_params(random_state=seed)
+    model.fit(matrices[kept], kept_covariates)
     return model.predict(matrices, covariates)
 
 
 def cluster_and_drug_stability(
-    labels: np.ndarray, refits: list[np.ndarray]
-) -> tuple[pd.Series, np.ndarray]:
-    """Each cluster's mean Jaccard index with its best match, and how often each drug is in it."""
-    clusters, positions = np.unique(labels, return_inverse=True)
-    best_jaccards, stays = [], []
+    labels: IntArray, refits: list[IntArray]
+) -> tuple[pd.Series, FloatArray]:
+    """Each cluster's mean Jaccard index with its best match, and how often each drug is in that.
+
+    ``labels`` are those of the first fit, and each of ``refits`` labels the same drugs. The measure
+    for clusters is Hennig's (2007).
+    """
+    clusters, cluster_of_drug = np.unique(labels, return_inverse=True)
+    best_jaccards = []
+    stays = []
     for refit in refits:
-        overlap = contingency_matrix(labels, refit)
-        jaccard = overlap / (overlap.sum(axis=1, keepdims=True) + overlap.sum(axis=0) - overlap)
+        in_both = contingency_matrix(labels, refit)  # First clusters × the refit's.
+        in_either = in_both.sum(axis=1, keepdims=True) + in_both.sum(axis=0) - in_both
+        jaccard = in_both / in_either
         best_jaccards.append(jaccard.max(axis=1))
-        stays.append(np.unique(refit)[jaccard.argmax(axis=1)][positions] == refit)
-    return pd.Series(np.mean(best_jaccards, axis=0), clusters), np.mean(stays, axis=0)
+        best_match = np.unique(refit)[jaccard.argmax(axis=1)]
+        stays.append(refit == best_match[cluster_of_drug])
+    by_cluster = pd.Series(np.mean(best_jaccards, axis=0), index=clusters)
+    by_drug = np.mean(stays, axis=0)
+    return by_cluster, by_drug

@@ -1,13 +1,13 @@
-"""Everything that one analysis found. Clusters count from 1 in tables, and from 0 in models."""
+"""Everything that one analysis found, as plain data."""
 
 import html
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from ctrp_wishart.common.checks import check_count
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.data.lookup import find_drug
 from ctrp_wishart.errors import InputError
@@ -16,12 +16,24 @@ from ctrp_wishart.records.settings import Settings
 from ctrp_wishart.records.transforms import Transforms
 
 N_NEIGHBOURS = 10
+"""How many neighbours of a drug are shown."""
 N_NEAREST = 50
+"""How many are kept."""
 
 
 @dataclass(frozen=True)
 class Finding:
-    """One plain sentence on what was analysed, what was found, or how far to trust it."""
+    """One plain sentence of an analysis' summary.
+
+    Attributes
+    ----------
+    topic : {"analysed", "found", "trust"}
+        Whether it says what was analysed, what was found, or how far to trust it.
+    text : str
+        The sentence.
+    caution : bool
+        Whether it warns the reader. The report shows such sentences in amber.
+    """
 
     topic: Literal["analysed", "found", "trust"]
     text: str
@@ -30,110 +42,133 @@ class Finding:
 
 @dataclass(frozen=True, eq=False)
 class AucHeatmap:
-    """The standardised block of AUC without gaps, and its two complete-linkage trees."""
+    """A block of AUC without gaps, and the two trees that order its heat map.
+
+    Attributes
+    ----------
+    block : DataFrame
+        Experiments × drug_id, standardised per drug. Drugs and experiments with many gaps are
+        trimmed until no gap is left.
+    drug_linkage : ndarray of shape (drugs - 1, 4)
+        The complete-linkage tree of the columns, as `scipy.cluster.hierarchy.linkage` gives it.
+    sample_linkage : ndarray of shape (experiments - 1, 4)
+        The same for the rows.
+    """
 
     block: pd.DataFrame
-    """Experiments × drug_id."""
-    drug_linkage: np.ndarray
-    sample_linkage: np.ndarray
+    drug_linkage: FloatArray
+    sample_linkage: FloatArray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AnalysisRecord:
-    """A table that the data could not support is None, and ``skipped`` says why."""
+    """The content of ``Results``, whose docstring explains every field.
+
+    The report and the storage read this class, since ``Results`` itself depends on both.
+    """
 
     data: DrugCovariances
     settings: Settings
     command: str
-    """The command or call that repeats the run."""
     versions: dict[str, str]
     findings: list[Finding]
     notes: list[str]
-    """What the analysis assumed or repaired, beyond ``data.source.notes``."""
     skipped: dict[str, str]
-    """The reason, by method or by the name of a field."""
 
     models: dict[tuple[str, int], WishartEstimator]
-    """By method and K: every EM fit, and the Bayesian fits that are shown or selected."""
     shown: dict[str, int]
-    """The K at which each fitted method is described."""
     primary: str
-    """The method whose clusters the report leads with."""
     transforms: Transforms
-    """How ``assign`` turns new drugs into gate covariates."""
 
     assignments: pd.DataFrame
-    """drug_id, name, method, k, cluster, probability: every method and K, baselines too."""
     selection: pd.DataFrame
-    """method, k, log_likelihood, bic, icl, elpd_loo, elpd_se, selected, at_edge, n_occupied,
-    converged, max_pareto_k, n_high_pareto_k, max_r_hat, min_ess, n_best_starts."""
     clusters: pd.DataFrame
-    """method, k, cluster, size, weight, dof, stability, description: the shown fits. Stability
-    is given for the primary method."""
     parameters: pd.DataFrame
-    """method, k, parameter, cluster, term, mean, sd, low, high, r_hat, ess_bulk, ess_tail: the
-    shown fits. The parameter is dof, weight, intercept, coef, log_det_scale or scale; EM gives
-    only ``mean``."""
     covariates: pd.DataFrame | None
-    """drug_id, then each gate covariate."""
     covariate_gain: pd.DataFrame | None
-    """covariates, k, elpd_difference, se, converged: each set against the plain mixture."""
     stability: pd.DataFrame | None
-    """k, stability, low, high, recommended, resampled ("samples" or "drugs"): the mean adjusted
-    Rand index between EM's clusters and refits to resampled data, and its 10% and 90% points."""
     drug_stability: pd.DataFrame | None
-    """drug_id, name, stability: how often a drug stays in its primary cluster."""
     agreement: pd.DataFrame | None
-    """method, k, drug_set, n, metric, value, chance, p_value."""
     enrichment: pd.DataFrame | None
-    """method, k, cluster, kind, term, in_cluster, cluster_size, in_all, expected, p_value,
-    q_value: the shown fits."""
     nearest: pd.DataFrame
-    """drug_id, neighbour_id, rank, score, dose_shape, selectivity, structure, shared_samples."""
     mechanisms: pd.DataFrame | None
-    """drug_id, name, annotated, predicted, probability, abstained, hypothesis."""
     scoreboard: pd.DataFrame | None
-    """view, metric, n, value, low, high, chance."""
     example_curves: pd.DataFrame | None
-    """drug_id, cluster, sample, dose, response: some curves of each primary cluster's most
-    typical drug."""
     auc_heatmap: AucHeatmap | None
     paper_comparison: pd.DataFrame | None
-    """quantity, paper, ours, reason, all as text: for real CTRP data."""
     matrix_comparison: pd.DataFrame | None
-    """drug_id, dose, published_variance, recomputed_variance, published_correlation,
-    recomputed_correlation (with the next dose up): for the CTRP archive."""
 
     @property
     def model(self) -> WishartEstimator:
-        """The primary method's shown fit."""
+        """The primary method's fit, at the K that is shown."""
         return self.models[self.primary, self.shown[self.primary]]
 
     @property
     def excluded(self) -> pd.DataFrame:
+        """The drugs that were left out: ``drug_id``, ``name`` and ``reason``."""
         return self.data.excluded
 
     @property
     def neighbours(self) -> pd.DataFrame:
-        """Every drug's ten nearest."""
-        return self.nearest[self.nearest["rank"] <= N_NEIGHBOURS].reset_index(drop=True)
+        """The rows of ``nearest`` for every drug's ten nearest."""
+        is_near = self.nearest["rank"] <= N_NEIGHBOURS
+        return self.nearest[is_near].reset_index(drop=True)
 
     def similar(self, drug: str, n: int = N_NEIGHBOURS) -> pd.DataFrame:
-        """The ``n`` drugs most like the one with this name or id, with each view's score."""
+        """List the drugs that are most like one drug.
+
+        Parameters
+        ----------
+        drug : str
+            The drug's name or id, in any letter case.
+        n : int, default 10
+            How many to list, at most 50.
+
+        Returns
+        -------
+        DataFrame
+            One row per neighbour, nearest first: ``rank``, ``neighbour_id``, its ``name``, the
+            scores as in ``nearest``, and its annotated ``moa`` and ``targets``.
+
+        Raises
+        ------
+        InputError
+            If no analysed drug has this name, if several have, or if ``n`` is out of range.
+        """
         if check_count(n, "The number of neighbours") > N_NEAREST:
             raise InputError(f"Results keep {N_NEAREST} neighbours of each drug. Ask for fewer.")
-        rows = self.nearest[self.nearest["drug_id"] == find_drug(self.data.drugs, drug)].head(n)
+        drug_id = find_drug(self.data.drugs, drug)
+        rows = self.nearest[self.nearest["drug_id"] == drug_id].head(n)
         about = self.data.drugs.reindex(columns=["name", "moa", "targets"])
         table = rows.drop(columns="drug_id").join(about, on="neighbour_id")
         first = ["rank", "neighbour_id", "name"]
-        return table[[*first, *table.columns.drop(first)]].reset_index(drop=True)
+        others = table.columns.drop(first)
+        return table[[*first, *others]].reset_index(drop=True)
 
     def likely_mechanism(self, drug: str) -> pd.Series | None:
-        """This drug's row of ``mechanisms``, or None where the screen has too few annotations."""
+        """Give the mechanism class that a drug's similarity to annotated drugs suggests.
+
+        Parameters
+        ----------
+        drug : str
+            The drug's name or id, in any letter case.
+
+        Returns
+        -------
+        Series or None
+            The drug's row of ``mechanisms``, named by its id. None where the screen has too few
+            annotations to predict from.
+
+        Raises
+        ------
+        InputError
+            If no analysed drug has this name, or if several have.
+        """
         drug_id = find_drug(self.data.drugs, drug)
         if self.mechanisms is None:
             return None
-        return self.mechanisms.set_index("drug_id").loc[drug_id]
+        by_drug = self.mechanisms.set_index("drug_id")
+        return by_drug.loc[[drug_id]].iloc[0]
 
     def __repr__(self) -> str:
         return "\n".join(finding.text for finding in self.findings)

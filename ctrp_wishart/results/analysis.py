@@ -10,15 +10,222 @@ from ctrp_wishart.storage.folder import read_folder, replace_report, write_folde
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results(AnalysisRecord):
-    """Everything that one analysis found."""
+    """Everything that one analysis found, as `analyze` and `load_results` return it.
+
+    Print it for a summary in plain sentences. A field that the data could not support is None, and
+    ``skipped`` says why. Clusters count from 1 in tables, and from 0 in models.
+
+    In every table, ``method`` is "em" or "bayes" for the plain mixture, and "em-moe" or "bayes-moe"
+    for the mixture of experts. ``k`` is the number of clusters.
+
+    Attributes
+    ----------
+    data : DrugCovariances
+        What was analysed.
+    settings : Settings
+        What the analysis ran with.
+    command : str
+        The command or call that repeats the run.
+    versions : dict of str to str
+        The versions of Python and of the main packages.
+    findings : list of Finding
+        The summary: what was analysed, what was found, and how far to trust it.
+    notes : list of str
+        What the analysis assumed or repaired, beyond ``data.source.notes``.
+    skipped : dict of str to str
+        Why something is absent, by method or by the name of a field.
+    models : dict of (str, int) to estimator
+        By method and K: every EM fit, and the Bayesian fits that are shown or selected.
+    shown : dict of str to int
+        The K at which each fitted method is described. It is the K that ``stability`` recommends,
+        or, with the preset "paper" or without that table, the K that the method selects.
+    primary : str
+        The method whose clusters the report leads with. ``model`` is its shown fit.
+    transforms : dict
+        How `assign` turns new drugs into gate covariates, as plain JSON data.
+    assignments : DataFrame
+        One row per drug, method and K: ``drug_id``, ``name``, ``method``, ``k``, ``cluster``, and
+        the ``probability`` of that cluster. The baselines "auc-complete" and "auc-correlation"
+        are listed as methods too, without a probability.
+    selection : DataFrame
+        One row per ``method`` and ``k``. A column that a method lacks is NaN.
+
+        - ``log_likelihood``, ``bic``, ``icl``: the fit, and two criteria for which lower is better.
+        - ``elpd_loo``, ``elpd_se``: a Bayesian fit's leave-one-out log predictive density, for
+          which higher is better, and its standard error.
+        - ``selected``: whether the method's own criteria choose this K.
+        - ``at_edge``: whether that choice lies at an end of the range tried.
+        - ``n_occupied``: the clusters that hold a drug.
+        - ``converged``: whether the fit passed its checks of convergence.
+        - ``max_pareto_k``, ``n_high_pareto_k``: the largest Pareto k, and how many exceed 0.7.
+          Those make ``elpd_loo`` optimistic.
+        - ``max_r_hat``, ``min_ess``: the chains' worst R-hat and effective sample size.
+        - ``n_best_starts``: how many of EM's starts reached its best likelihood.
+    clusters : DataFrame
+        One row per ``method``, ``k`` and ``cluster`` of the shown fits.
+
+        - ``size``, ``weight``: the number of drugs, and the cluster's share in the mixture.
+        - ``dof``: its degrees of freedom. The higher, the more alike its matrices are.
+        - ``stability``: its mean Jaccard index with its best match in refits to resampled data.
+          Given for the primary method only.
+        - ``description``: its dose shape in one sentence.
+    parameters : DataFrame
+        One row per number estimated in the shown fits, by ``method``, ``k`` and ``cluster``.
+
+        - ``parameter``: "dof", "weight", "intercept", "coef", "log_det_scale" or "scale".
+        - ``term``: the covariate of a "coef", or the row and column of a "scale", from 0.
+        - ``mean``: the posterior mean, or EM's estimate. EM gives none of the columns below.
+        - ``sd``, ``low``, ``high``: the posterior's standard deviation and 95% interval.
+        - ``r_hat``, ``ess_bulk``, ``ess_tail``: R-hat and the effective sample sizes.
+    covariates : DataFrame or None
+        One row per drug: ``drug_id``, then each gate covariate. None if there are no covariates.
+    covariate_gain : DataFrame or None
+        Whether covariates help, at one ``k``. One row per set of them.
+
+        - ``covariates``: "drug", "selectivity" or "all".
+        - ``elpd_difference``, ``se``: how much better the Bayesian experts predict than the plain
+          mixture, and the standard error of that.
+        - ``converged``: whether both fits converged.
+    stability : DataFrame or None
+        One row per ``k``.
+
+        - ``stability``: the mean adjusted Rand index between EM's clusters and refits to resampled
+          data. ``low`` and ``high`` are its 10% and 90% points.
+        - ``recommended``: marks the largest stable K that the criteria allow, or else the most
+          stable.
+        - ``resampled``: "samples", or "drugs" where the data hold no curves.
+    drug_stability : DataFrame or None
+        One row per drug: ``drug_id``, ``name``, and ``stability``, the share of refits in which
+        it stays in its cluster of the primary method.
+    agreement : DataFrame or None
+        How well the clusters of each ``method`` and ``k`` match the annotated mechanisms.
+
+        - ``drug_set``, ``n``: "all", or "complete-auc" for the drugs of ``auc_heatmap``, and how
+          many of them are annotated.
+        - ``metric``, ``value``: "purity", "inverse_purity", "ami" (adjusted mutual information) or
+          "ari" (adjusted Rand index), and its value.
+        - ``chance``, ``p_value``: the mean over 999 shuffles of the mechanisms, and the
+          permutation test's p.
+    enrichment : DataFrame or None
+        The mechanisms and targets in each ``method``, ``k`` and ``cluster`` of the shown fits.
+        Only annotated drugs are counted.
+
+        - ``kind``, ``term``: "mechanism" or "target", and which one.
+        - ``in_cluster``, ``cluster_size``: the cluster's drugs with the term, and all its drugs.
+        - ``in_all``, ``expected``: the screen's drugs with the term, and how many of them chance
+          would put in the cluster.
+        - ``p_value``, ``q_value``: the hypergeometric test's p, and Benjamini-Hochberg's q over
+          all tests of that fit.
+    nearest : DataFrame
+        Each drug's 50 nearest, by ``drug_id``, ``neighbour_id`` and ``rank``. Higher scores mean
+        more alike, and what the data do not allow is NaN. ``neighbours`` holds the first ten.
+
+        - ``score``: the combination of the three views below, which decides the rank.
+        - ``dose_shape``: whether the two separate samples at the same doses.
+        - ``selectivity``: whether the same samples respond to them.
+        - ``structure``: whether they are chemically alike.
+        - ``shared_samples``: how many samples were measured with both.
+    mechanisms : DataFrame or None
+        One row per ``drug_id`` and ``name``. A drug's own annotation takes no part in its
+        prediction.
+
+        - ``annotated``: its known class. Missing for none, or for a catch-all such as "other".
+        - ``predicted``, ``probability``: its likeliest class, and the probability of that.
+        - ``abstained``: whether the probability is below 0.5, too low to act on.
+        - ``hypothesis``: from a probability of 0.8, "new" for a drug without a class and
+          "contradicts" for a drug of another class. Otherwise empty.
+    scoreboard : DataFrame or None
+        How well each view of similarity recovers the annotations.
+
+        - ``view``: one of those in ``nearest``, "combined", "without_structure" (the combination
+          of the other two) or "auc_correlation" (plain correlation, the baseline).
+        - ``metric``: "nearest_target" and "nearest_class" are the share of drugs whose nearest
+          neighbour has a target or the class in common with them. "map_target" and "map_class"
+          are the mean average precision of the whole ranking. "class_accuracy" is the share of
+          right predictions, and "confident_accuracy" the same from a probability of 0.8.
+        - ``n``, ``value``, ``low``, ``high``: the drugs scored, their mean, and its 95% interval.
+        - ``chance``: what a random ranking, or always naming the largest class, would reach.
+    example_curves : DataFrame or None
+        Some curves of the most typical drug in each cluster of the primary method: ``drug_id``,
+        ``cluster``, ``sample``, ``dose`` and ``response``.
+    auc_heatmap : AucHeatmap or None
+        The block of AUC behind the baseline "auc-complete", with its trees.
+    paper_comparison : DataFrame or None
+        For real CTRP data only, all as text: a ``quantity``, its value in the ``paper``, ``ours``,
+        and the ``reason`` for a difference.
+    matrix_comparison : DataFrame or None
+        For the CTRP archive only, one row per ``drug_id`` and ``dose``: ``published_variance`` and
+        ``recomputed_variance``, then ``published_correlation`` and ``recomputed_correlation`` with
+        the next dose up.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> scales = [[[1, 0], [0, 1]], [[9, 8], [8, 9]]]
+    >>> matrices, _ = cw.simulate_mixture(20, [0.5, 0.5], [30, 30], scales, random_state=0)
+    >>> data = cw.read_matrices(matrices)
+    >>> results = cw.analyze(data, methods=["em"], k=2, n_resamples=2, n_jobs=1)
+    >>> results.clusters[["method", "k", "cluster"]]
+      method  k  cluster
+    0     em  2        1
+    1     em  2        2
+    >>> print(results.skipped["agreement"])
+    Fewer than two mechanism classes are known. Give them with --drugs.
+    """
 
     def save(self, folder: FilePath, *, force: bool = False) -> Path:
-        """Write the results folder with its report. ``force`` replaces earlier results."""
+        """Write the results folder: the tables as CSV, the models, and ``report.html``.
+
+        The folder appears only when it is complete, so a failure leaves earlier results whole.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where to write. It is made if need be, together with its parents.
+        force : bool, default False
+            Whether to replace earlier results. A folder with any other file is never replaced.
+
+        Returns
+        -------
+        Path
+            The folder, which `load_results` reads.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be made, holds other files, or holds results without ``force``.
+        """
         return write_folder(self, Path(folder), _draw_report, force=force)
 
 
 def load_results(folder: FilePath) -> Results:
-    """Read a results folder that this or any earlier release wrote."""
+    """Read a results folder that this or any earlier release wrote.
+
+    Parameters
+    ----------
+    folder : str or path
+        A folder written by `Results.save` or by a command such as ``ctrp-wishart run``.
+
+    Returns
+    -------
+    Results
+        The results as they were saved, with their data and fitted models.
+
+    Raises
+    ------
+    InputError
+        If this is no results folder, if a later release wrote it in a newer format, or if a file
+        other than the report and its figures is missing or was edited.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> matrices, _ = cw.simulate_mixture(10, [1], [30], [[[2, 1], [1, 2]]], random_state=0)
+    >>> data = cw.read_matrices(matrices)
+    >>> folder = cw.analyze(data, methods=["em"], k=1, n_resamples=2, n_jobs=1).save("out")
+    >>> cw.load_results(folder).shown
+    {'em': 1}
+    """
     return Results(**vars(read_folder(Path(folder))))
 
 

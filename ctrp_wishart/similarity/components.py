@@ -49,5 +49,6 @@ class SelectivityComponents:
                 "The gate uses selectivity, but this screen has under half of the earlier "
                 "samples. Use a method without covariates, such as --method bayes."
             )
-        scores = standardised(values).fillna(0).T @ np.array(self.loadings)
+        z_scores = standardised(values).fillna(0)
+        scores: pd.DataFrame = z_scores.T @ np.array(self.loadings)
         return scores.rename(columns=lambda index: f"selectivity_pc{index + 1}")

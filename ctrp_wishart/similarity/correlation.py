@@ -24,4 +24,5 @@ def correlation_view(values: pd.DataFrame) -> FloatArray:
 def count_shared_samples(values: pd.DataFrame) -> IntArray:
     """(n, n) numbers of samples measured with both drugs; on the diagonal, with the one."""
     measured = values.notna().to_numpy(float)  # Products of floats are much faster than of ints.
-    return (measured.T @ measured).astype(np.int64)
+    counts: IntArray = (measured.T @ measured).astype(np.int64)
+    return counts

@@ -1,1 +1,5 @@
-"""The results folder: its format, and writing it so that nothing is ever lost."""
+"""The results folder: its format, and writing it so that nothing is ever lost.
+
+``folder`` saves and loads, ``destination`` says where it may, and ``workspace`` makes it safe.
+``layout`` maps a result to files, which ``tables``, ``arrays`` and ``summary`` write and read.
+"""

@@ -3,135 +3,191 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import cast
 
-import numpy as np
 import pandas as pd
 
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import DrugCovariances, Source
 from ctrp_wishart.evaluation import agreement
 from ctrp_wishart.models.saving import load_model
 from ctrp_wishart.records.analysis import AnalysisRecord, AucHeatmap, Finding
 from ctrp_wishart.records.settings import Settings
+from ctrp_wishart.storage.arrays import Blocks, read_blocks, write_blocks
+from ctrp_wishart.storage.schema import Contents, FindingEntry, SettingsEntry, SourceEntry
 from ctrp_wishart.storage.tables import read_table, write_table
 
-_TABLES = {
-    "assignments": "assignments.csv",
-    "selection": "selection.csv",
-    "agreement": "agreement.csv",
-    "clusters": "clusters.csv",
-    "parameters": "parameters.csv",
-    "enrichment": "enrichment.csv",
-    "stability": "stability.csv",
-    "drug_stability": "drug_stability.csv",
-    "mechanisms": "mechanisms.csv",
-    "scoreboard": "scoreboard.csv",
-    "covariates": "covariates.csv",
-    "covariate_gain": "covariate_gain.csv",
-    "paper_comparison": "paper_comparison.csv",
-    "matrix_comparison": "matrix_comparison.csv",
-    "nearest": "data/nearest.csv",
-    "example_curves": "data/example_curves.csv",
-}
-_PLAIN_FIELDS = ("command", "versions", "notes", "skipped", "shown", "primary")
-_ARRAYS = "data/arrays.npz"
-_LABELS = "data/labels.json"
 _TRANSFORMS = "data/transforms.json"
 
 
-def write_contents(results: AnalysisRecord, folder: Path) -> dict[str, Any]:
+def write_contents(results: AnalysisRecord, folder: Path) -> Contents:
     """Write all but the report and the summary, and return what the summary must say of it."""
-    data = results.data
     (folder / "data").mkdir()
     (folder / "models").mkdir()
-    models = {f"models/{method}-k{k}.npz": (method, k) for method, k in results.models}
-    for name, key in models.items():
-        results.models[key].save(folder / name)
-    _write_arrays(results, folder)
+    model_files = _write_models(results, folder)
+    column_kinds = _write_tables(results, folder)
+    write_blocks(folder, _blocks_by_name(results))
     (folder / _TRANSFORMS).write_text(json.dumps(results.transforms), encoding="utf-8")
+
+    data = results.data
+    return Contents(
+        simulated=data.source.simulated,
+        seed=results.settings.seed,
+        settings=cast(SettingsEntry, asdict(results.settings)),
+        command=results.command,
+        versions=results.versions,
+        notes=results.notes,
+        skipped=results.skipped,
+        shown=results.shown,
+        primary=results.primary,
+        findings=[cast(FindingEntry, asdict(finding)) for finding in results.findings],
+        source=cast(SourceEntry, asdict(data.source)),
+        data={"align": data.align, "shrinkage": data.shrinkage, "steps": list(data.steps)},
+        models=model_files,
+        tables=column_kinds,
+    )
+
+
+def read_contents(folder: Path, contents: Contents) -> AnalysisRecord:
+    """Read what ``write_contents`` wrote, given what it returned."""
+    tables = {name: read_table(folder / name, kinds) for name, kinds in contents["tables"].items()}
+    blocks = read_blocks(folder)
+    models = {}
+    for name, (method, k) in contents["models"].items():
+        models[method, k] = load_model(folder / name)
+    has_agreement = "agreement" not in contents["skipped"]
+    return AnalysisRecord(
+        data=_read_data(contents, tables, blocks),
+        settings=Settings(**contents["settings"]),
+        command=contents["command"],
+        versions=contents["versions"],
+        findings=[Finding(**finding) for finding in contents["findings"]],
+        notes=contents["notes"],
+        skipped=contents["skipped"],
+        models=models,
+        shown=contents["shown"],
+        primary=contents["primary"],
+        transforms=json.loads((folder / _TRANSFORMS).read_bytes()),
+        assignments=tables["assignments.csv"],
+        selection=tables["selection.csv"],
+        clusters=tables["clusters.csv"],
+        parameters=tables["parameters.csv"],
+        covariates=tables.get("covariates.csv"),
+        covariate_gain=tables.get("covariate_gain.csv"),
+        stability=tables.get("stability.csv"),
+        drug_stability=tables.get("drug_stability.csv"),
+        agreement=tables.get("agreement.csv") if has_agreement else None,
+        enrichment=tables.get("enrichment.csv"),
+        nearest=tables["data/nearest.csv"],
+        mechanisms=tables.get("mechanisms.csv"),
+        scoreboard=tables.get("scoreboard.csv"),
+        example_curves=tables.get("data/example_curves.csv"),
+        auc_heatmap=_read_heatmap(blocks),
+        paper_comparison=tables.get("paper_comparison.csv"),
+        matrix_comparison=tables.get("matrix_comparison.csv"),
+    )
+
+
+def _tables_by_file(results: AnalysisRecord) -> dict[str, pd.DataFrame | None]:
+    agreement_table = results.agreement
+    if agreement_table is None:  # Scripts may count on this file, so it keeps its header.
+        agreement_table = pd.DataFrame(columns=agreement.COLUMNS)
     return {
-        "simulated": data.source.simulated,
-        "seed": results.settings.seed,
-        "settings": asdict(results.settings),
-        **{name: getattr(results, name) for name in _PLAIN_FIELDS},
-        "findings": [asdict(finding) for finding in results.findings],
-        "source": asdict(data.source),
-        "data": {"align": data.align, "shrinkage": data.shrinkage, "steps": data.steps},
-        "models": models,
-        "tables": _write_tables(results, folder),
+        "assignments.csv": results.assignments,
+        "selection.csv": results.selection,
+        "agreement.csv": agreement_table,
+        "clusters.csv": results.clusters,
+        "parameters.csv": results.parameters,
+        "enrichment.csv": results.enrichment,
+        "stability.csv": results.stability,
+        "drug_stability.csv": results.drug_stability,
+        "mechanisms.csv": results.mechanisms,
+        "scoreboard.csv": results.scoreboard,
+        "covariates.csv": results.covariates,
+        "covariate_gain.csv": results.covariate_gain,
+        "paper_comparison.csv": results.paper_comparison,
+        "matrix_comparison.csv": results.matrix_comparison,
+        "data/nearest.csv": results.nearest,
+        "data/example_curves.csv": results.example_curves,
+        "drugs.csv": results.data.drugs.rename_axis("drug_id").reset_index(),
+        "excluded.csv": results.excluded,
+        "neighbours.csv": results.neighbours,
     }
 
 
-def read_contents(folder: Path, summary: dict[str, Any]) -> AnalysisRecord:
-    tables = {name: read_table(folder / name, kinds) for name, kinds in summary["tables"].items()}
-    arrays = _read_arrays(folder)
-    source = {key: tuple(v) if isinstance(v, list) else v for key, v in summary["source"].items()}
-    data = DrugCovariances(
-        matrices=arrays["matrices"],
-        doses=arrays["doses"],
-        drugs=tables["drugs.csv"].set_index("drug_id"),
-        auc=arrays.get("auc"),
-        excluded=tables["excluded.csv"],
-        source=Source(**source),  # type: ignore[arg-type]
-        align=summary["data"]["align"],
-        shrinkage=summary["data"]["shrinkage"],
-        curves=arrays.get("curves"),
-        auc_by_experiment=arrays.get("auc_by_experiment"),
-        steps=tuple((step, count) for step, count in summary["data"]["steps"]),
-    )
-    heatmap = None
-    if "block" in arrays:
-        heatmap = AucHeatmap(arrays["block"], arrays["drug_linkage"], arrays["sample_linkage"])
-    fields: dict[str, Any] = {field: tables.get(name) for field, name in _TABLES.items()}
-    if "agreement" in summary["skipped"]:
-        fields["agreement"] = None
-    return AnalysisRecord(
-        data=data,
-        settings=Settings(**summary["settings"]),
-        findings=[Finding(**finding) for finding in summary["findings"]],
-        models={(m, k): load_model(folder / name) for name, (m, k) in summary["models"].items()},
-        transforms=json.loads((folder / _TRANSFORMS).read_bytes()),
-        auc_heatmap=heatmap,
-        **{name: summary[name] for name in _PLAIN_FIELDS},
-        **fields,
-    )
+def _blocks_by_name(results: AnalysisRecord) -> dict[str, FloatArray | pd.DataFrame | None]:
+    data = results.data
+    blocks: dict[str, FloatArray | pd.DataFrame | None] = {
+        "matrices": data.matrices,
+        "doses": data.doses,
+        "curves": data.curves,
+        "auc": data.auc,
+        "auc_by_experiment": data.auc_by_experiment,
+    }
+    if results.auc_heatmap is not None:
+        blocks["block"] = results.auc_heatmap.block
+        blocks["drug_linkage"] = results.auc_heatmap.drug_linkage
+        blocks["sample_linkage"] = results.auc_heatmap.sample_linkage
+    return blocks
+
+
+def _write_models(results: AnalysisRecord, folder: Path) -> dict[str, tuple[str, int]]:
+    """Returns each model's method and K, by file."""
+    model_files = {}
+    for (method, k), model in results.models.items():
+        name = f"models/{method}-k{k}.npz"
+        model.save(folder / name)
+        model_files[name] = (method, k)
+    return model_files
 
 
 def _write_tables(results: AnalysisRecord, folder: Path) -> dict[str, list[str]]:
-    tables = {name: getattr(results, field) for field, name in _TABLES.items()}
-    tables["drugs.csv"] = results.data.drugs.rename_axis("drug_id").reset_index()
-    tables["excluded.csv"] = results.excluded
-    tables["neighbours.csv"] = results.neighbours
-    if results.agreement is None:  # Scripts may count on this file, so it keeps its header.
-        tables["agreement.csv"] = pd.DataFrame(columns=agreement.COLUMNS)
-    kinds = {}
-    for name, table in tables.items():
+    """Returns the kind of each column, by file."""
+    column_kinds = {}
+    for name, table in _tables_by_file(results).items():
         if table is not None:
             with (folder / name).open("w", encoding="utf-8", newline="") as file:
-                kinds[name] = write_table(table, file)
-    return kinds
+                column_kinds[name] = write_table(table, file)
+    return column_kinds
 
 
-def _write_arrays(results: AnalysisRecord, folder: Path) -> None:
-    names = ("matrices", "doses", "curves", "auc", "auc_by_experiment")
-    parts = {name: getattr(results.data, name) for name in names}
-    if results.auc_heatmap:
-        parts |= vars(results.auc_heatmap)
-    arrays: dict[str, Any] = {
-        name: np.asarray(part, dtype=float) for name, part in parts.items() if part is not None
-    }
-    np.savez(folder / _ARRAYS, **arrays)
-    labels = {
-        name: [{"name": axis.name, "data": axis.tolist()} for axis in part.axes]
-        for name, part in parts.items()
-        if isinstance(part, pd.DataFrame)
-    }
-    (folder / _LABELS).write_text(json.dumps(labels), encoding="utf-8")
+def _read_data(
+    contents: Contents, tables: dict[str, pd.DataFrame], blocks: Blocks
+) -> DrugCovariances:
+    entry = contents["data"]
+    return DrugCovariances(
+        matrices=blocks.plain["matrices"],
+        doses=blocks.plain["doses"],
+        drugs=tables["drugs.csv"].set_index("drug_id"),
+        auc=blocks.labelled.get("auc"),
+        excluded=tables["excluded.csv"],
+        source=_read_source(contents["source"]),
+        align=entry["align"],
+        shrinkage=entry["shrinkage"],
+        curves=blocks.plain.get("curves"),
+        auc_by_experiment=blocks.labelled.get("auc_by_experiment"),
+        steps=tuple((step, count) for step, count in entry["steps"]),
+    )
 
 
-def _read_arrays(folder: Path) -> dict[str, Any]:
-    with np.load(folder / _ARRAYS, allow_pickle=False) as file:
-        arrays = dict(file)
-    for name, (index, columns) in json.loads((folder / _LABELS).read_bytes()).items():
-        arrays[name] = pd.DataFrame(arrays[name], pd.Index(**index), pd.Index(**columns))
-    return arrays
+def _read_source(entry: SourceEntry) -> Source:
+    return Source(
+        name=entry["name"],
+        format=entry["format"],
+        response=entry["response"],
+        notes=tuple(entry["notes"]),
+        warnings=tuple(entry["warnings"]),
+        checksums=entry["checksums"],
+        citations=tuple(entry["citations"]),
+        simulated=entry["simulated"],
+    )
+
+
+def _read_heatmap(blocks: Blocks) -> AucHeatmap | None:
+    if "block" not in blocks.labelled:
+        return None
+    return AucHeatmap(
+        block=blocks.labelled["block"],
+        drug_linkage=blocks.plain["drug_linkage"],
+        sample_linkage=blocks.plain["sample_linkage"],
+    )

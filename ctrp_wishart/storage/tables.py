@@ -1,9 +1,14 @@
-"""CSV files that a spreadsheet opens safely and that read back unchanged."""
+"""CSV files that a spreadsheet opens safely and that read back unchanged.
+
+A CSV file cannot tell the text "NA" or "007" from a gap or a number. So each column's kind is kept
+beside the file: bool, int, float or text. A "?" marks a column with gaps; float needs none.
+"""
 
 import csv
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TextIO
+from typing import NamedTuple, TextIO
 
 import pandas as pd
 from pandas.api import types
@@ -16,50 +21,68 @@ def write_table(table: pd.DataFrame, file: TextIO) -> list[str]:
     """Write to a file opened with ``newline=""``, and return the column kinds for reading it."""
     # The csv module quotes only the line ends of its own dialect, so they must include both.
     writer = csv.writer(file, lineterminator="\r\n")
-    writer.writerow(map(_cell, table.columns))
-    writer.writerows(map(_cell, row) for row in table.itertuples(index=False))
-    return [_kind(column) for _, column in table.items()]
+    writer.writerow(_format_cell(name) for name in table.columns)
+    for row in table.itertuples(index=False):
+        writer.writerow(_format_cell(value) for value in row)
+    return [_kind_of(column) for _, column in table.items()]
 
 
 def read_table(path: Path, kinds: list[str]) -> pd.DataFrame:
+    """Read what ``write_table`` wrote, given the column kinds that it returned."""
     with path.open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
-    columns = {
-        name.removeprefix("'"): _parse([row[position] for row in rows], kind)
-        for position, (name, kind) in enumerate(zip(header, kinds, strict=True))
-    }
+    columns = {}
+    for position, (name, kind) in enumerate(zip(header, kinds, strict=True)):
+        cells = [row[position] for row in rows]
+        columns[_parse_text(name)] = _parse_column(cells, kind)
     return pd.DataFrame(columns)
 
 
-def _cell(value: Any) -> str:
+def _format_cell(value: str | float | None) -> str:
     if isinstance(value, str):
         return f"'{value}" if _NEEDS_APOSTROPHE.match(value) else value
     return "" if pd.isna(value) else str(value)
 
 
-def _kind(column: pd.Series) -> str:
+def _kind_of(column: pd.Series) -> str:
     gaps = "?" if column.isna().any() else ""
     if types.is_bool_dtype(column):
         return f"bool{gaps}"
     if types.is_integer_dtype(column):
         return f"int{gaps}"
-    return "float" if types.is_float_dtype(column) else f"text{gaps}"
+    if types.is_float_dtype(column):
+        return "float"
+    return f"text{gaps}"
 
 
-def _parse(cells: list[str], kind: str) -> pd.Series:
-    readers: dict[str, tuple[Any, Any]] = {
-        "bool": ("True".__eq__, bool),
-        "bool?": ("True".__eq__, "boolean"),
-        "int": (int, "int64"),
-        "int?": (int, "Int64"),
-        "float": (float, float),
-        "text": (_text, str),
-        "text?": (_text, None),
-    }
-    parse, dtype = readers[kind]
-    values = [parse(cell) if cell or kind == "text" else None for cell in cells]
-    return pd.Series(values, dtype=dtype)
-
-
-def _text(cell: str) -> str:
+def _parse_text(cell: str) -> str:
     return cell.removeprefix("'")
+
+
+def _parse_bool(cell: str) -> bool:
+    return cell == "True"
+
+
+class _Reader(NamedTuple):
+    parse: Callable[[str], str | float]
+    dtype: str | None
+    empty: str | None = None
+    """What an empty cell stands for."""
+
+
+_READERS = {
+    "bool": _Reader(_parse_bool, "bool"),
+    "bool?": _Reader(_parse_bool, "boolean"),
+    "int": _Reader(int, "int64"),
+    "int?": _Reader(int, "Int64"),
+    "float": _Reader(float, "float64"),
+    "text": _Reader(_parse_text, "str", empty=""),
+    # Before pandas 3, the dtype "str" would turn a gap into the word "None".
+    "text?": _Reader(_parse_text, dtype=None),
+}
+
+
+def _parse_column(cells: list[str], kind: str) -> pd.Series:
+    reader = _READERS[kind]
+    values = [reader.parse(cell) if cell else reader.empty for cell in cells]
+    return pd.Series(values, dtype=reader.dtype)

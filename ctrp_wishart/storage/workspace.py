@@ -7,11 +7,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+# Marks what is ours in the workspace. Nothing else there is ever removed.
 _PREFIX = "ctrp-wishart-"
 
 
 class Workspace:
-    """Lies beside the results, so that a rename moves a draft into their place."""
+    """Lies beside the results, so that a rename moves a draft into their place.
+
+    Attributes
+    ----------
+    target : Path
+        The results folder, with links resolved.
+    root : Path
+        The workspace itself, which exists only while it holds something.
+    fits : Path
+        Where finished fits wait, so that an interrupted run can resume.
+    """
 
     def __init__(self, results_folder: Path) -> None:
         self.target = results_folder.resolve()
@@ -28,7 +39,7 @@ class Workspace:
             yield draft
         finally:
             shutil.rmtree(draft, ignore_errors=True)
-            with suppress(OSError):
+            with suppress(OSError):  # It stays if it still holds fits.
                 self.root.rmdir()
 
     def publish(self, draft: Path) -> None:
@@ -40,7 +51,7 @@ class Workspace:
         try:
             draft.rename(self.target)
         finally:
-            self.recover()
+            self.recover()  # Does nothing unless the rename failed.
         for leftover in self.root.glob(f"{_PREFIX}*"):
             shutil.rmtree(leftover, ignore_errors=True)
 

@@ -1,0 +1,78 @@
+"""The keys of ``summary.json`` in format 1. Saved folders depend on every name here."""
+
+from typing import Literal, TypedDict
+
+
+class SettingsEntry(TypedDict):
+    """The fields of ``Settings``."""
+
+    preset: str
+    ks: dict[str, list[int]]
+    seed: int
+    structure: str
+    gate: str
+    n_chains: int
+    n_draws: int
+    n_warmup: int
+    n_resamples: int
+
+
+class FindingEntry(TypedDict):
+    """The fields of a ``Finding``."""
+
+    topic: Literal["analysed", "found", "trust"]
+    text: str
+    caution: bool
+
+
+class SourceEntry(TypedDict):
+    """The fields of a ``Source``, with lists for its tuples."""
+
+    name: str
+    format: str
+    response: str
+    notes: list[str]
+    warnings: list[str]
+    checksums: dict[str, str]
+    citations: list[str]
+    simulated: bool
+
+
+class DataEntry(TypedDict):
+    """The fields of ``DrugCovariances`` that are neither arrays nor tables."""
+
+    align: str
+    shrinkage: float | str
+    steps: list[tuple[str, int]]
+
+
+class Contents(TypedDict):
+    """What the summary says of the analysis."""
+
+    simulated: bool
+    seed: int
+    settings: SettingsEntry
+    command: str
+    versions: dict[str, str]
+    notes: list[str]
+    skipped: dict[str, str]
+    shown: dict[str, int]
+    primary: str
+    findings: list[FindingEntry]
+    source: SourceEntry
+    data: DataEntry
+    models: dict[str, tuple[str, int]]
+    """Each model's method and K, by file."""
+    tables: dict[str, list[str]]
+    """The kind of each column, by file."""
+
+
+class Summary(Contents):
+    """The whole of ``summary.json``."""
+
+    format: str
+    format_version: int
+    files: dict[str, str]
+    """The SHA-256 of every file but the report's."""
+    report_files: list[str]
+    """The report and its figures. They can be drawn again, so they have no checksum."""
