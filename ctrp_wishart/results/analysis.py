@@ -161,9 +161,11 @@ class Results(AnalysisRecord):
     Examples
     --------
     >>> import ctrp_wishart as cw
+    >>> import numpy as np
     >>> scales = [[[1, 0], [0, 1]], [[9, 8], [8, 9]]]
     >>> matrices, _ = cw.simulate_mixture(20, [0.5, 0.5], [30, 30], scales, random_state=0)
-    >>> data = cw.read_matrices(matrices)
+    >>> np.save("matrices.npy", matrices)
+    >>> data = cw.read_matrices("matrices.npy")
     >>> results = cw.analyze(data, methods=["em"], k=2, n_resamples=2, n_jobs=1)
     >>> results.clusters[["method", "k", "cluster"]]
       method  k  cluster
@@ -220,8 +222,10 @@ def load_results(folder: FilePath) -> Results:
     Examples
     --------
     >>> import ctrp_wishart as cw
+    >>> import numpy as np
     >>> matrices, _ = cw.simulate_mixture(10, [1], [30], [[[2, 1], [1, 2]]], random_state=0)
-    >>> data = cw.read_matrices(matrices)
+    >>> np.save("matrices.npy", matrices)
+    >>> data = cw.read_matrices("matrices.npy")
     >>> folder = cw.analyze(data, methods=["em"], k=1, n_resamples=2, n_jobs=1).save("out")
     >>> cw.load_results(folder).shown
     {'em': 1}
