@@ -28,7 +28,7 @@ def worst_z_score(sweep, experts, n_sweeps=6000):
     matrices = draw_wishart(np.full(N, 7.0), np.tile(np.eye(2) / 14, (N, 1, 1)), rng)
     target = posterior_target(PRIOR, matrices, gate, K, experts=experts, fixed_dof=False)
     state = initial_state(target, np.arange(N) % K, np.full(K, 7.0))
-    state.widths[0] = 0.7
+    state.gate_widths[:] = 0.7
     draw, errors = Draws.empty(1, state), []
     for _ in range(n_sweeps):
         sweep(target, state, draw, 0, 0, rng)  # Iteration 0 makes every kind of move.

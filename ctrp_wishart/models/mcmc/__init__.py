@@ -1,1 +1,12 @@
-"""Markov chains for the Bayesian estimators, and what is computed from their draws."""
+"""Markov chains for the Bayesian estimators, and what is computed from their draws.
+
+Read ``state`` for the model and its notation, then ``sweeps`` for the two samplers.
+
+- The moves: ``label_moves``, ``split_merge``, ``dof_moves``, ``scale_move``, ``gate_moves`` and
+  ``hamiltonian``. They share ``evidence`` and ``adaptation``.
+- ``chains`` starts and runs a chain.
+- ``posterior`` aligns and scores its draws, and ``diagnostics`` and ``psis`` judge them.
+
+Compiled functions spell out loops where NumPy would take one line: numba compiles a loop much
+sooner than an array expression, and the loop allocates nothing.
+"""

@@ -8,28 +8,64 @@ from arviz_stats.base import array_stats
 from scipy.special import logsumexp
 
 from ctrp_wishart.common.thresholds import HIGH_PARETO_K
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.models.mcmc.psis import smoothed_log_weights
 from ctrp_wishart.models.saving import savable
+
+# The tail ESS is the lesser of those of the 5% and 95% quantiles.
+_TAIL_PROBABILITY = 0.05
 
 
 @savable
 @dataclass(frozen=True, eq=False, repr=False)
 class Loo:
-    """Leave-one-out predictive accuracy, with each item's share and reliability."""
+    """How well a Bayesian model predicts each matrix from all the others.
 
-    pointwise: np.ndarray
-    pareto_k: np.ndarray
+    A fitted model's ``loo()`` returns this. It is estimated from the posterior draws by
+    Pareto-smoothed importance sampling (PSIS), without fitting again.
+
+    Attributes
+    ----------
+    pointwise : ndarray of shape (n,)
+        The log predictive density of each matrix, given all the others.
+    pareto_k : ndarray of shape (n,)
+        The shape of the tail of each matrix's importance weights. Above 0.7, that matrix's
+        estimate is unreliable. It is infinite where no tail could be fitted.
+    elpd : float
+        The sum of ``pointwise``. Among models of the same matrices, higher is better.
+    se : float
+        The standard error of ``elpd``.
+    n_high_pareto_k : int
+        The number of matrices whose ``pareto_k`` is above 0.7.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> matrices, _ = cw.simulate_mixture(30, [1.0], [8], [[[1.0]]], random_state=0)
+    >>> model = cw.BayesianWishartMixture(1, progress=False, random_state=0).fit(matrices)
+    >>> loo = model.loo()
+    >>> loo.pointwise.shape
+    (30,)
+    >>> loo.n_high_pareto_k
+    0
+    """
+
+    pointwise: FloatArray
+    pareto_k: FloatArray
 
     @property
     def elpd(self) -> float:
+        """The expected log predictive density: the sum of ``pointwise``."""
         return float(self.pointwise.sum())
 
     @property
     def se(self) -> float:
+        """The standard error of ``elpd``, from the spread of ``pointwise``."""
         return float(np.sqrt(len(self.pointwise) * self.pointwise.var()))
 
     @property
     def n_high_pareto_k(self) -> int:
+        """The number of matrices whose estimate is unreliable."""
         return int(np.count_nonzero(self.pareto_k > HIGH_PARETO_K))
 
     def __repr__(self) -> str:
@@ -39,27 +75,36 @@ class Loo:
         )
 
 
-def psis_loo(log_likelihood_blocks: Iterable[np.ndarray]) -> Loo:
-    """From blocks of (draws, items) log-likelihoods."""
-    pointwise, pareto_k = [], []
+def psis_loo(log_likelihood_blocks: Iterable[FloatArray]) -> Loo:
+    """Leave-one-out accuracy from (draws, items) log-likelihoods, a block of items at a time."""
+    pointwise = []
+    pareto_k = []
     for block in log_likelihood_blocks:
-        by_item = np.sort(np.ascontiguousarray(block.T))[:, ::-1]
-        log_weights, shapes = smoothed_log_weights(by_item)
-        pointwise.append(logsumexp(log_weights + by_item, axis=1) - logsumexp(log_weights, axis=1))
+        by_item = np.ascontiguousarray(block.T)
+        falling = np.flip(np.sort(by_item, axis=1), axis=1)
+        log_weights, shapes = smoothed_log_weights(falling)
+        log_weighted_sum = logsumexp(log_weights + falling, axis=1)
+        pointwise.append(log_weighted_sum - logsumexp(log_weights, axis=1))
         pareto_k.append(shapes)
     return Loo(np.concatenate(pointwise), np.concatenate(pareto_k))
 
 
-def r_hat(draws: np.ndarray) -> float:
-    """Of (chain, draw) values; NaN for a constant. One chain is judged by its parts."""
+def r_hat(draws: FloatArray) -> float:
+    """R-hat of (chain, draw) values; NaN for a constant. One chain is judged by its halves."""
     if np.ptp(draws) == 0:
         return np.nan
     if len(draws) == 1:
-        draws = draws[0, : draws.size // 2 * 2].reshape(2, -1)
+        half = draws.size // 2
+        draws = draws[:, : 2 * half].reshape(2, half)
     return float(array_stats.rhat(draws))
 
 
-def ess(draws: np.ndarray, method: str = "bulk") -> float:
+def ess(draws: FloatArray, method: str = "bulk") -> float:
+    """The effective sample size of (chain, draw) values; NaN for a constant.
+
+    ``method`` says of what: "bulk", "tail" or "mean".
+    """
     if np.ptp(draws) == 0:
         return np.nan
-    return float(array_stats.ess(draws, method=method, prob=0.05 if method == "tail" else None))
+    probability = _TAIL_PROBABILITY if method == "tail" else None
+    return float(array_stats.ess(draws, method=method, prob=probability))

@@ -1,7 +1,10 @@
 """Pareto-smoothed importance sampling (Vehtari et al. 2024), for many items at once.
 
+Leaving an item out weights each draw by 1 / its likelihood of that item. The largest weights are
+noisy, so they are replaced by the quantiles of a generalised Pareto distribution fitted to them.
+
 arviz-stats gives the same weights, as a test holds, but one item at a time and under the GIL,
-which took longer than the sampling itself.
+which takes longer than the sampling itself.
 """
 
 import math
@@ -10,30 +13,58 @@ import numpy as np
 from scipy.special import softmax
 from scipy.stats import genpareto
 
+from ctrp_wishart.common.types import FloatArray
 
-def smoothed_log_weights(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """From (items, draws) log-likelihoods, each row falling: log weights and Pareto k."""
+# Vehtari et al.'s tail of S draws holds the lesser of 3 √S and S / 5.
+_TAIL_PER_ROOT_DRAW = 3
+_DRAWS_PER_TAIL_DRAW = 5
+# Their weak prior, which steadies k in short tails: as if 10 more values had a shape of 0.5.
+_PRIOR_SHAPE = 0.5
+_PRIOR_VALUES = 10
+# Zhang and Stephens's grid of rates: its least size, and its spread in first quartiles.
+_FEWEST_GRID_POINTS = 30
+_GRID_QUARTILES = 3
+
+
+def smoothed_log_weights(log_likelihood: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """From (items, draws) log-likelihoods, each row falling: log weights and Pareto k.
+
+    An item whose tail cannot be fitted keeps its raw weights, and its k is infinite.
+    """
     n_draws = log_likelihood.shape[1]
-    n_tail = math.floor(3 * math.sqrt(n_draws) if n_draws > 225 else n_draws / 5)
-    log_weights = log_likelihood[:, -1:] - log_likelihood
-    cutoff = np.exp(log_weights[:, [-n_tail - 1]])
+    n_tail = int(min(_TAIL_PER_ROOT_DRAW * math.sqrt(n_draws), n_draws / _DRAWS_PER_TAIL_DRAW))
+    tail_start = n_draws - n_tail
+    lowest = log_likelihood.min(axis=1, keepdims=True)
+    log_weights = lowest - log_likelihood  # Rising, to a largest weight of 1.
+    cutoff = np.exp(log_weights[:, [tail_start - 1]])
+    levels = (np.arange(n_tail) + 0.5) / n_tail
     with np.errstate(all="ignore"):
-        shape, scale = _fit_pareto(np.exp(log_weights[:, -n_tail:]) - cutoff)
-        quantiles = genpareto.ppf((np.arange(n_tail) + 0.5) / n_tail, shape, scale=scale)
-        tails = np.minimum(np.log(cutoff + quantiles), 0)
+        shape, scale = _fit_pareto(np.exp(log_weights[:, tail_start:]) - cutoff)
+        quantiles = genpareto.ppf(levels, shape, scale=scale)
+        tails = np.minimum(np.log(cutoff + quantiles), 0)  # None above the largest raw weight.
     fitted = np.isfinite(tails).all(axis=1)
-    log_weights[fitted, -n_tail:] = tails[fitted]
-    return log_weights, np.where(fitted, shape[:, 0], np.inf)
+    log_weights[fitted, tail_start:] = tails[fitted]
+    return log_weights, np.where(fitted, shape.ravel(), np.inf)
 
 
-def _fit_pareto(tails: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Zhang and Stephens's (2009) estimate from rising rows, with k drawn a little towards 0.5."""
+def _fit_pareto(tails: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Zhang and Stephens's (2009) estimates from rising rows: a column of k, and one of scales.
+
+    Given the rate −k / scale, the likeliest k has a closed form. The rate is the average of a grid,
+    weighted by the likelihood at that k.
+    """
     n = tails.shape[1]
-    n_grid = 30 + math.isqrt(n)
+    largest = tails[:, [n - 1]]
+    first_quartile = tails[:, [int(n / 4 + 0.5) - 1]]
+    n_grid = _FEWEST_GRID_POINTS + math.isqrt(n)
     offsets = 1 - np.sqrt(n_grid / (np.arange(n_grid) + 0.5))
-    grid = 1 / tails[:, -1:] + offsets / (3 * tails[:, [int(n / 4 + 0.5) - 1]])
-    shapes = np.log1p(-grid[:, :, None] * tails[:, None, :]).mean(axis=2)
-    odds = softmax(n * (np.log(-grid / shapes) - shapes - 1), axis=1)
-    rate = (grid * odds).sum(axis=1, keepdims=True)
+    rates = 1 / largest + offsets / (_GRID_QUARTILES * first_quartile)
+
+    shapes = np.log1p(-rates[:, :, None] * tails[:, None, :]).mean(axis=2)
+    log_likelihoods = n * (np.log(-rates / shapes) - shapes - 1)
+    rate = (rates * softmax(log_likelihoods, axis=1)).sum(axis=1, keepdims=True)
+
     shape = np.log1p(-rate * tails).mean(axis=1, keepdims=True)
-    return (n * shape + 5) / (n + 10), -shape / rate
+    scale = -shape / rate
+    steadied_shape = (n * shape + _PRIOR_VALUES * _PRIOR_SHAPE) / (n + _PRIOR_VALUES)
+    return steadied_shape, scale

@@ -1,49 +1,100 @@
-"""What the compiled samplers read and write."""
+"""What the compiled samplers read and write.
+
+The model, for n matrices Sᵢ of size p × p, with labels zᵢ among K components::
+
+    Sᵢ | zᵢ = k  ~  Wishart(νₖ, Σₖ)
+    Σₖ           ~  inverse Wishart(ν₀, Ψ₀)
+    νₖ           ~  Gamma(shape, rate), above p − 1
+    P(zᵢ = k)    =  πₖ, with π ~ Dirichlet(α, …, α)                 in a mixture
+    P(zᵢ = k)    ∝  exp(βₖ · xᵢ), with β normal and the last βₖ = 0   in a mixture of experts
+
+Features and natural parameters are laid out as in ``models/wishart.py``. A *term* is one entry of
+xᵢ: the constant 1, then the covariates.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ctrp_wishart.common.types import FloatArray, IntArray
+
+INTERCEPT = 0
+"""The place of the constant among the gate's terms."""
+
 
 class Target(NamedTuple):
-    """The data and the prior. ``scale`` is packed."""
+    """The data and the prior, which together are the posterior to sample."""
 
-    features: np.ndarray
-    design: np.ndarray
+    features: FloatArray
+    """(features, n): each matrix's sufficient statistics."""
+    design: FloatArray
+    """(terms, n): a row of ones, then the standardised covariates, if any."""
     p: int
+    """The matrices' size."""
     experts: bool
+    """Whether the gate is a softmax of the covariates, rather than constant weights."""
     fixed_dof: bool
+    """Whether ν stays where the chain starts."""
     scale_dof: float
-    scale: np.ndarray
+    """ν₀."""
+    scale: FloatArray
+    """Ψ₀, as a packed lower triangle."""
     dof_shape: float
+    """The shape of ν's Gamma prior."""
     dof_rate: float
+    """The rate of ν's Gamma prior."""
     concentration: float
-    gate_precision: np.ndarray
+    """α."""
+    gate_precision: FloatArray
+    """The prior precision of the free coefficients: the first K − 1 rows of β, end to end."""
 
 
 class State(NamedTuple):
-    """One chain's position. A plain mixture's ``coefficients`` are its log weights."""
+    """One chain's position. The moves change its arrays in place."""
 
-    labels: np.ndarray
-    sums: np.ndarray
-    """Each component's summed features; the last is its size."""
-    dof: np.ndarray
-    natural: np.ndarray
-    coefficients: np.ndarray
-    widths: np.ndarray
-    """(2, K) proposal widths of the gate and of ν, adapted during warm-up."""
-    scores: np.ndarray
-    """(K, n) scratch space."""
+    labels: IntArray
+    """(n,): each item's component."""
+    sums: FloatArray
+    """(K, features): each cluster's summed features, kept in step with ``labels``."""
+    dof: FloatArray
+    """(K,): ν."""
+    natural: FloatArray
+    """(K, features): the natural parameters, which hold Σ."""
+    coefficients: FloatArray
+    """(K, terms): β. A mixture keeps log π in its one column."""
+    gate_widths: FloatArray
+    """(K,): the random walk's width for each βₖ. The Hamiltonian move's step takes one place."""
+    dof_widths: FloatArray
+    """(K,): the random walk's width for each log νₖ."""
+    scores: FloatArray
+    """(K, n): scratch space for each item's probabilities."""
 
 
 class Draws(NamedTuple):
-    dof: np.ndarray
-    natural: np.ndarray
-    coefficients: np.ndarray
-    sizes: np.ndarray
-    log_likelihood: np.ndarray
+    """What a chain records, one row a sweep."""
+
+    dof: FloatArray
+    """(draws, K): ν."""
+    natural: FloatArray
+    """(draws, K, features): the natural parameters."""
+    coefficients: FloatArray
+    """(draws, K, terms): as in ``State``."""
+    sizes: FloatArray
+    """(draws, K): the number of items in each cluster."""
+    log_likelihood: FloatArray
+    """(draws,): of all the matrices, with the labels summed out."""
 
     @classmethod
     def empty(cls, n_draws: int, state: State) -> "Draws":
-        parts = state.dof, state.natural, state.coefficients, state.dof, np.zeros(())
-        return cls(*(np.empty((n_draws, *part.shape)) for part in parts))
+        """Unfilled room for ``n_draws`` draws of a chain shaped like ``state``."""
+        return cls(
+            dof=np.empty((n_draws, *state.dof.shape)),
+            natural=np.empty((n_draws, *state.natural.shape)),
+            coefficients=np.empty((n_draws, *state.coefficients.shape)),
+            sizes=np.empty((n_draws, *state.dof.shape)),
+            log_likelihood=np.empty(n_draws),
+        )
+
+    def between(self, start: int, stop: int) -> "Draws":
+        """A view of these rows: what is written to it is written here."""
+        return Draws(*(array[start:stop] for array in self))
