@@ -4,6 +4,9 @@ import sys
 
 import ctrp_wishart as cw
 
-results = cw.analyze(cw.load_ctrp_published(), progress=True)
-results.save(sys.argv[1] if len(sys.argv) > 1 else "out-ctrp")
+output = sys.argv[1] if len(sys.argv) > 1 else "out-ctrp"
+
+covariances = cw.load_ctrp_published()
+results = cw.analyze(covariances, progress=True)
+results.save(output)
 print(results)

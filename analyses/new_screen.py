@@ -4,9 +4,15 @@ import sys
 
 import ctrp_wishart as cw
 
-if len(sys.argv) not in (3, 4):
-    sys.exit(__doc__)
-screen = cw.read_screen(sys.argv[1], drugs=sys.argv[3] if len(sys.argv) == 4 else None)
-results = cw.analyze(cw.dose_covariances(screen), progress=True)
-results.save(sys.argv[2])
+match sys.argv[1:]:
+    case [screen_file, output]:
+        screen = cw.read_screen(screen_file)
+    case [screen_file, output, drug_table]:
+        screen = cw.read_screen(screen_file, drugs=drug_table)
+    case _:
+        sys.exit(__doc__)
+
+covariances = cw.dose_covariances(screen)
+results = cw.analyze(covariances, progress=True)
+results.save(output)
 print(results)

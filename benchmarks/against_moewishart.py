@@ -8,11 +8,13 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 import ctrp_wishart as cw
+from ctrp_wishart.common.types import FloatArray
+from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.mcmc.diagnostics import ess
 
 # The proposal widths and restarts are those of the authors' own CTRP analysis.
@@ -36,65 +38,103 @@ keep(matrix(fit$Beta_samples[, , 1:4], ncol = 12), "bayes-moe-beta")
 fit <- timed("em", mixturewishart(S, K = 10, method = "em", niter = 10000, n_restarts = 20,
                                   restart_iters = 40, tol = 1e-8, verbose = FALSE))
 """
-Measurements = dict[str, float]
+# These match the script above.
+N_COMPONENTS = 5
+N_EM_COMPONENTS = 10
+N_WARMUP = 5000
+N_DRAWS = 15_000
+
+# The parameters whose mixing is compared, and the method that draws each.
+METHOD_OF = {"bayes-dof": "bayes", "bayes-moe-dof": "bayes-moe", "bayes-moe-beta": "bayes-moe"}
 
 
-def worst_ess(draws: np.ndarray) -> float:
-    return min(ess(column[None]) for column in draws.T)
+class Measurements(NamedTuple):
+    """CPU seconds by method, and the worst effective sample size by parameter."""
+
+    seconds: dict[str, float]
+    ess: dict[str, float]
+
+    def ess_per_second(self, parameter: str) -> float:
+        return self.ess[parameter] / self.seconds[METHOD_OF[parameter]]
 
 
-def measure_r(matrices: np.ndarray, covariates: np.ndarray) -> Measurements | None:
-    probe = ["Rscript", "-e", "library(moewishart)"]
-    if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
-        return None
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+def worst_ess(draws: FloatArray) -> float:
+    """Among all the values of one chain's (draws, ...) array."""
+    columns = draws.reshape(len(draws), -1).T
+    return min(ess(column[None]) for column in columns)
+
+
+def has_moewishart() -> bool:
+    if not shutil.which("Rscript"):
+        return False
+    probe = subprocess.run(["Rscript", "-e", "library(moewishart)"], capture_output=True)
+    return probe.returncode == 0
+
+
+def measure_r(matrices: FloatArray, covariates: FloatArray) -> Measurements:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
         np.savetxt(folder / "S.txt", matrices.reshape(len(matrices), -1))
         np.savetxt(folder / "X.txt", covariates)
         (folder / "peer.R").write_text(R_SCRIPT)
         subprocess.run(["Rscript", "peer.R"], cwd=folder, check=True, stdout=subprocess.DEVNULL)
-        seconds = {
-            name: float((folder / name).read_text()) for name in ("bayes", "bayes-moe", "em")
-        }
-        draws = ("bayes-dof", "bayes-moe-dof", "bayes-moe-beta")
-        return seconds | {name: worst_ess(np.loadtxt(folder / name)) for name in draws}
+        methods = ("bayes", "bayes-moe", "em")
+        return Measurements(
+            seconds={method: float((folder / method).read_text()) for method in methods},
+            ess={name: worst_ess(np.loadtxt(folder / name)) for name in METHOD_OF},
+        )
 
 
-def measure_ours(matrices: np.ndarray, covariates: np.ndarray) -> Measurements:
-    options: dict[str, Any] = {"n_chains": 1, "n_draws": 15000, "n_warmup": 5000, "random_state": 0}
-    fits: list[tuple[Any, Any]] = [
-        (cw.BayesianWishartMixture(5, prior=cw.Prior.paper(), **options), None),
-        (cw.BayesianWishartMoE(5, prior=cw.Prior.paper(), **options), covariates),
-        (cw.WishartMixture(10, random_state=0), None),
-    ]
-    measured = {}
-    for model, gate_covariates in fits:
-        model.fit(matrices, gate_covariates)  # Compiles.
-        start = time.process_time()
-        model.fit(matrices, gate_covariates)
-        measured[model.method] = time.process_time() - start
-        if draws := getattr(model, "posterior_", None):
-            measured[f"{model.method}-dof"] = worst_ess(draws["dof"][0])
-            if "coef" in draws:
-                beta = np.dstack([draws["intercept"][0], draws["coef"][0]])[:, :-1]
-                measured["bayes-moe-beta"] = worst_ess(beta.reshape(len(beta), -1))
-    return measured
+def seconds_to_fit(
+    model: WishartEstimator, matrices: FloatArray, covariates: FloatArray | None = None
+) -> float:
+    model.fit(matrices, covariates)  # Compiles.
+    start = time.process_time()
+    model.fit(matrices, covariates)
+    return time.process_time() - start
+
+
+def measure_ours(matrices: FloatArray, covariates: FloatArray) -> Measurements:
+    mixture = cw.BayesianWishartMixture(N_COMPONENTS)
+    experts = cw.BayesianWishartMoE(N_COMPONENTS)
+    for model in (mixture, experts):
+        model.set_params(
+            prior=cw.Prior.paper(), n_chains=1, n_draws=N_DRAWS, n_warmup=N_WARMUP, random_state=0
+        )
+    seconds = {
+        "bayes": seconds_to_fit(mixture, matrices),
+        "bayes-moe": seconds_to_fit(experts, matrices, covariates),
+        "em": seconds_to_fit(cw.WishartMixture(N_EM_COMPONENTS, random_state=0), matrices),
+    }
+    chain = 0
+    beta = np.dstack([experts.posterior_["intercept"][chain], experts.posterior_["coef"][chain]])
+    free_beta = beta[:, : N_COMPONENTS - 1]  # The last component's is zero.
+    sizes = {
+        "bayes-dof": worst_ess(mixture.posterior_["dof"][chain]),
+        "bayes-moe-dof": worst_ess(experts.posterior_["dof"][chain]),
+        "bayes-moe-beta": worst_ess(free_beta),
+    }
+    return Measurements(seconds, sizes)
 
 
 def main() -> None:
     data = cw.load_ctrp_published()
     covariates = cw.drug_covariates(data.drugs, "tanimoto").to_numpy()
-    peer = measure_r(data.matrices, covariates)
+    peer = measure_r(data.matrices, covariates) if has_moewishart() else None
     ours = measure_ours(data.matrices, covariates)
-    for name in ("bayes-dof", "bayes-moe-dof", "bayes-moe-beta"):
-        method = name.rpartition("-")[0]
-        line = f"{name}: ESS {ours[name]:.0f} in {ours[method]:.2f} s"
+
+    for name, method in METHOD_OF.items():
+        line = f"{name}: ESS {ours.ess[name]:.0f} in {ours.seconds[method]:.2f} s"
         if peer:
-            ratio = ours[name] / ours[method] / (peer[name] / peer[method])
-            line += f"; R {peer[name]:.0f} in {peer[method]:.0f} s; ratio {ratio:.0f}"
+            ratio = ours.ess_per_second(name) / peer.ess_per_second(name)
+            line += f"; R {peer.ess[name]:.0f} in {peer.seconds[method]:.0f} s; ratio {ratio:.0f}"
         print(line)
-    against = f"R {peer['em']:.0f} s; ratio {peer['em'] / ours['em']:.0f}" if peer else "no R peer"
-    print(f"em, K = 10: {ours['em']:.2f} s; {against}")
+
+    against = "no R peer"
+    if peer:
+        ratio = peer.seconds["em"] / ours.seconds["em"]
+        against = f"R {peer.seconds['em']:.0f} s; ratio {ratio:.0f}"
+    print(f"em, K = {N_EM_COMPONENTS}: {ours.seconds['em']:.2f} s; {against}")
 
 
 if __name__ == "__main__":
