@@ -1,4 +1,6 @@
-"""Geweke's test: alternating a sweep with fresh data must leave the prior invariant."""
+"""The samplers and their moves, against distributions that are known exactly."""
+
+from itertools import product
 
 import numpy as np
 import pytest
@@ -11,79 +13,210 @@ from ctrp_wishart.models.gates import Gate
 from ctrp_wishart.models.mcmc import sweeps
 from ctrp_wishart.models.mcmc.chains import SAMPLERS, initial_state
 from ctrp_wishart.models.mcmc.diagnostics import ess, psis_loo
-from ctrp_wishart.models.mcmc.state import Draws
+from ctrp_wishart.models.mcmc.evidence import cluster_evidence
+from ctrp_wishart.models.mcmc.label_moves import draw_labels_collapsed
+from ctrp_wishart.models.mcmc.posterior import relabel
+from ctrp_wishart.models.mcmc.split_merge import split_merge
+from ctrp_wishart.models.mcmc.state import INTERCEPT, Draws
 from ctrp_wishart.models.priors import posterior_target
 from ctrp_wishart.models.starts import one_hot
 from ctrp_wishart.models.wishart import draw_wishart, scales_from_natural, wishart_features
 
-N, K = 5, 3
+N = 5
+K = 3
+P = 2
 PRIOR = cw.Prior(scale=1.0, scale_dof=14, dof_shape=20, dof_rate=3, gate_sd=1)
-# Means of ν, of Σ⁻¹'s first entry, and of two items sharing a label under Dirichlet(1, 1, 1).
-MEAN_DOF, MEAN_PRECISION, SAME_LABEL = 20 / 3, 14, 0.5
+# The prior's moments.
+MEAN_DOF = 20 / 3
+VARIANCE_OF_DOF = 20 / 9
+MEAN_PRECISION = 14  # Of Σ⁻¹'s first entry.
+SAME_LABEL = 0.5  # The chance that two items share a label under Dirichlet(1, 1, 1).
 
 
-def worst_z_score(sweep, experts, n_sweeps=6000):
-    rng = np.random.default_rng(0)
+def small_problem(experts, rng):
+    """N matrices that are typical of the prior, with their target and a state."""
     gate = Gate.from_covariates(np.arange(N) if experts else None, N)
-    matrices = draw_wishart(np.full(N, 7.0), np.tile(np.eye(2) / 14, (N, 1, 1)), rng)
+    scales = np.tile(np.eye(P) / MEAN_PRECISION, (N, 1, 1))
+    matrices = draw_wishart(np.full(N, 7.0), scales, rng)
     target = posterior_target(PRIOR, matrices, gate, K, experts=experts, fixed_dof=False)
     state = initial_state(target, np.arange(N) % K, np.full(K, 7.0))
+    return matrices, target, state
+
+
+def worst_z_score(errors):
+    """Among the columns of a chain's (draws, quantities) errors, which should average zero."""
+    scores = []
+    for column in np.transpose(errors):
+        standard_error = column.std() / np.sqrt(ess(column[None], "mean"))
+        scores.append(abs(column.mean()) / standard_error)
+    return np.max(scores)
+
+
+def departures_from_prior(target, state):
+    """Quantities whose mean under the prior is zero."""
+    first_precision = -2 * state.natural[:, 0]
+    of_components = [
+        state.dof.mean() - MEAN_DOF,
+        ((state.dof - MEAN_DOF) ** 2).mean() - VARIANCE_OF_DOF,
+        first_precision.mean() - MEAN_PRECISION,
+    ]
+    first_coefficients = state.coefficients[0]
+    if not target.experts:
+        first_weight = np.exp(first_coefficients[INTERCEPT])
+        same_label = state.labels[0] == state.labels[1]
+        return [*of_components, first_weight - 1 / K, same_label - SAME_LABEL]
+    _, slope = first_coefficients
+    gate = special.softmax(state.coefficients @ target.design, axis=0)
+    of_own_label = gate[state.labels, range(N)]
+    of_labels = (of_own_label - (gate**2).sum(axis=0)).mean()
+    return [*of_components, slope, (first_coefficients**2).mean() - 1, of_labels]
+
+
+def geweke_z_score(sweep, experts, n_sweeps=6000):
+    """Geweke's test: alternating a sweep with fresh data must leave the prior invariant."""
+    rng = np.random.default_rng(0)
+    _, target, state = small_problem(experts, rng)
     state.gate_widths[:] = 0.7
-    draw, errors = Draws.empty(1, state), []
+    draw = Draws.empty(1, state)
+    errors = []
     for _ in range(n_sweeps):
         sweep(target, state, draw, 0, 0, rng)  # Iteration 0 makes every kind of move.
-        labels, first = state.labels, state.coefficients[0]
         scales = scales_from_natural(state.natural)
-        target.features[:] = wishart_features(draw_wishart(state.dof[labels], scales[labels], rng))
-        state.sums[:] = one_hot(labels, K) @ target.features.T
-        of_gate = [np.exp(first[0]) - 1 / K, (labels[0] == labels[1]) - SAME_LABEL]
-        of_dof = [state.dof.mean() - MEAN_DOF, ((state.dof - MEAN_DOF) ** 2).mean() - 20 / 9]
-        of_scale = -2 * state.natural[:, 0].mean() - MEAN_PRECISION
-        chosen = special.softmax(state.coefficients @ gate.design, axis=0)
-        of_labels = (chosen[labels, range(N)] - (chosen**2).sum(axis=0)).mean()
-        if experts:
-            of_gate = [first[1], (first**2).mean() - 1, of_labels]
-        errors.append([*of_dof, of_scale, *of_gate])
-    return max(abs(e.mean()) / e.std() * np.sqrt(ess(e[None], "mean")) for e in np.array(errors).T)
+        matrices = draw_wishart(state.dof[state.labels], scales[state.labels], rng)
+        target.features[:] = wishart_features(matrices)
+        state.sums[:] = one_hot(state.labels, K) @ target.features.T
+        errors.append(departures_from_prior(target, state))
+    return worst_z_score(errors)
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
 @pytest.mark.parametrize("experts", [False, True])
 def test_the_joint_distribution(sampler, experts):
-    assert worst_z_score(SAMPLERS[sampler], experts) < 4
+    assert geweke_z_score(SAMPLERS[sampler], experts) < 4
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
 @pytest.mark.parametrize("experts", [False, True])
 def test_a_broken_update_fails_that_test(sampler, experts, monkeypatch):
     right = sweeps.draw_precision
-    monkeypatch.setattr(sweeps, "draw_precision", lambda f, dof, *rest: right(f, dof + 1, *rest))
-    assert worst_z_score(SAMPLERS[sampler].py_func, experts, 3000) > 4
+
+    def wrong(factor, posterior_dof, natural, rng):
+        return right(factor, posterior_dof + 1, natural, rng)
+
+    monkeypatch.setattr(sweeps, "draw_precision", wrong)
+    assert geweke_z_score(SAMPLERS[sampler].py_func, experts, 3000) > 4
+
+
+def scipy_log_evidence(matrices, dof):
+    """Likelihood × prior / posterior, which is the same at any Σ: here at I."""
+    identity = np.eye(P)
+    likelihood = sum(stats.wishart.logpdf(matrix, dof, identity) for matrix in matrices)
+    prior = stats.invwishart.logpdf(identity, PRIOR.scale_dof, identity)
+    posterior_dof = PRIOR.scale_dof + len(matrices) * dof
+    posterior = stats.invwishart.logpdf(identity, posterior_dof, identity + matrices.sum(axis=0))
+    return likelihood + prior - posterior
+
+
+@pytest.mark.parametrize("dof", [2.5, 7.0, 40.0])
+def test_the_evidence_equals_scipys(dof):
+    matrices, target, _ = small_problem(False, np.random.default_rng(0))
+    sums = target.features.sum(axis=1)
+    factor = np.empty((P, P))
+    constant = cluster_evidence(target, np.zeros_like(sums), dof, factor)
+    evidence = cluster_evidence(target, sums, dof, factor) - constant
+    assert evidence == pytest.approx(scipy_log_evidence(matrices, dof))
+
+
+def exact_label_posterior(matrices, target, state):
+    """Every labelling, and its probability given ν and β."""
+    labellings = np.array(list(product(range(K), repeat=N)))
+    log_odds = []
+    for labels in labellings:
+        if target.experts:
+            log_prior = (state.coefficients @ target.design)[labels, range(N)].sum()
+        else:
+            sizes = np.bincount(labels, minlength=K)
+            log_prior = special.gammaln(PRIOR.concentration + sizes).sum()
+        evidence = sum(scipy_log_evidence(matrices[labels == k], state.dof[k]) for k in range(K))
+        log_odds.append(log_prior + evidence)
+    return labellings, special.softmax(log_odds)
+
+
+def label_summaries(labellings):
+    """For each labelling, which label each item has and which pairs of items share one."""
+    first, second = np.triu_indices(N, 1)
+    has_label = [labellings == k for k in range(K)]
+    return np.hstack([*has_label, labellings[:, first] == labellings[:, second]])
+
+
+@pytest.mark.parametrize("move", [split_merge, draw_labels_collapsed])
+@pytest.mark.parametrize("experts", [False, True])
+def test_a_label_move_alone_samples_the_exact_posterior(move, experts):
+    rng = np.random.default_rng(0)
+    matrices, target, state = small_problem(experts, rng)
+    state.dof[:] = [5, 7, 10]
+    state.coefficients[0] = 0.5
+    labellings, probabilities = exact_label_posterior(matrices, target, state)
+    visited = np.empty((40_000, N), dtype=int)
+    for row in visited:
+        move(target, state, rng)
+        row[:] = state.labels
+    expected = probabilities @ label_summaries(labellings)
+    assert worst_z_score(label_summaries(visited) - expected) < 4
+
+
+def test_relabelling_undoes_any_renaming_of_the_components():
+    rng = np.random.default_rng(0)
+    dof = np.array([5.0, 20.0, 80.0])
+    matrices, labels = cw.simulate_mixture(90, [1 / K] * K, dof, [np.eye(P)] * K, random_state=rng)
+    gate = Gate.from_covariates(None, len(matrices))
+    target = posterior_target(cw.Prior(), matrices, gate, K, experts=False, fixed_dof=True)
+    state = initial_state(target, labels, dof)
+    draws = Draws.empty(50, state)
+    SAMPLERS["paper"](target, state, draws, 0, 0, rng)
+
+    rows = np.arange(50)[:, None]
+    renaming = np.array([rng.permutation(K) for _ in rows])
+    renamed = Draws(
+        dof=draws.dof[rows, renaming],
+        natural=draws.natural[rows, renaming],
+        coefficients=draws.coefficients[rows, renaming],
+        sizes=draws.sizes[rows, renaming],
+        log_likelihood=draws.log_likelihood,
+    )
+    for found, original in zip(relabel(target, renamed, keep_order=False), draws, strict=True):
+        np.testing.assert_array_equal(found, original)
 
 
 def test_a_matrix_leaves_a_small_cluster_that_it_does_not_belong_to():
     """Given its own Σ, a lone matrix in 12 dimensions would stay alone for ever."""
     scales = np.array([np.eye(12), 3 * np.eye(12)])
     matrices, truth = cw.simulate_mixture(16, [0.5, 0.5], 40, scales, random_state=0)
-    start = np.r_[2, truth[1:]]
+    start = truth.copy()
+    start[0] = 2
     model = cw.BayesianWishartMixture(3, init=start, n_warmup=20, n_draws=100, random_state=0)
     assert adjusted_rand_score(truth, model.fit(matrices).labels_) == 1
 
 
 def test_psis_loo_equals_exact_leave_one_out():
     """With one component, p = 1 and ν fixed, the predictive is a beta prime distribution."""
-    matrices, _ = cw.simulate_mixture(12, [1], 6, [[[2.0]]], random_state=1)
-    prior, values = cw.Prior(scale=1.0, scale_dof=3), matrices.ravel()
-    model = cw.BayesianWishartMixture(prior=prior, dof=6, random_state=0).fit(matrices)
-    exact = stats.betaprime.logpdf(values, 3, (3 + 11 * 6) / 2, scale=1 + values.sum() - values)
+    n = 12
+    dof = 6
+    prior = cw.Prior(scale=1.0, scale_dof=3)
+    matrices, _ = cw.simulate_mixture(n, [1], dof, [[[2.0]]], random_state=1)
+    model = cw.BayesianWishartMixture(prior=prior, dof=dof, random_state=0).fit(matrices)
+    values = matrices.ravel()
+    posterior_dof = prior.scale_dof + (n - 1) * dof
+    posterior_scales = prior.scale + values.sum() - values
+    exact = stats.betaprime.logpdf(values, dof / 2, posterior_dof / 2, scale=posterior_scales)
     np.testing.assert_allclose(model.loo().pointwise, exact, atol=0.03)
 
 
 @pytest.mark.parametrize("n_draws", [100, 1500])
 def test_psis_equals_arvizs(n_draws):
-    log_likelihood = -(np.random.default_rng(0).normal(size=(n_draws, 8)) ** 2) * np.linspace(
-        0.05, 1, 8
-    )
+    tail_weights = np.linspace(0.05, 1, 8)
+    noise = np.random.default_rng(0).normal(size=(n_draws, len(tail_weights)))
+    log_likelihood = -(noise**2) * tail_weights
     log_weights, pareto_k = array_stats.psislw(log_likelihood.T)
     loo = psis_loo([log_likelihood])
     np.testing.assert_allclose(loo.pareto_k, pareto_k, atol=1e-6)

@@ -1,3 +1,5 @@
+"""The simulation study: resuming it, measuring a fit, and running on a cluster."""
+
 import os
 import signal
 import subprocess
@@ -6,11 +8,15 @@ import time
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import pytest
 from distributed import LocalCluster
 
 import ctrp_wishart as cw
 from ctrp_wishart.common.parallel import run_tasks
+from ctrp_wishart.study import design
+from ctrp_wishart.study.accuracy import accuracy
 
 
 def test_the_quick_study_runs_and_resumes(tmp_path):
@@ -19,9 +25,26 @@ def test_the_quick_study_runs_and_resumes(tmp_path):
     subprocess.run(command, check=True)
     written = {path: path.stat().st_mtime_ns for path in tmp_path.glob("replicates/*")}
     subprocess.run(command, check=True)
-    assert len(written) == 4 and all(p.stat().st_mtime_ns == t for p, t in written.items())
+    assert len(written) == 4
+    assert {path: path.stat().st_mtime_ns for path in written} == written
     assert pd.read_csv(tmp_path / "accuracy.csv")["label_ari"].min() > 0.3
     assert pd.read_csv(tmp_path / "selection.csv")["paper"].notna().all()
+
+
+def test_errors_are_measured_after_matching_the_components():
+    """A hand-made fit: the truth in another order, with known errors added."""
+    order = np.array([2, 0, 1])
+    labels = np.arange(30) % 3
+    model = cw.WishartMoE(3)
+    model.membership_ = np.eye(3)[labels][:, order]
+    model.labels_ = model.membership_.argmax(axis=1)
+    model.dof_ = design.DOF[2][order] + 0.5
+    model.scales_ = design.SCALES[2][order] + 0.1
+    model.coef_ = design.COEF[order] + 7  # A shift that all components share changes no gate.
+    model.converged_ = True
+    model.collapsed_ = np.zeros(3, dtype=bool)
+    expected = {"error_dof": 0.5, "error_scale": 0.04, "label_ari": 1, "error_coef": 0, "failed": 0}
+    assert accuracy(model, labels, design.Setting("moe", 30, 2)) == pytest.approx(expected)
 
 
 def test_a_dask_cluster_gives_the_same_results_though_a_worker_dies(tmp_path):
@@ -43,4 +66,5 @@ def test_a_dask_cluster_gives_the_same_results_though_a_worker_dies(tmp_path):
         cw.dask_cluster(cluster.scheduler_address),
     ):
         remote = run_tasks([partial(fit, seed, True) for seed in range(6)], -1)
-    assert killed.exists() and remote == local
+    assert killed.exists()
+    assert remote == local

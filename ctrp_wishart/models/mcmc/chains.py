@@ -130,7 +130,7 @@ def _best_start(
     optima.append(search.refine(best_optimum, n_refinements, rng))
 
     states = [_state_from(target, optimum.membership, optimum.dof) for optimum in optima]
-    first = 1  # Sweep 0 would make the costly moves.
+    first = 1  # Sweep 0 would make a costly split-merge proposal.
     for state in states:
         discarded = Draws.empty(_PILOT_SWEEPS, state)
         SAMPLERS[sampler](target, state, discarded, first, _PILOT_SWEEPS, rng)

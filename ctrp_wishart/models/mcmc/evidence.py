@@ -35,8 +35,8 @@ def factor_posterior(target: Target, sums: FloatArray, factor: FloatArray) -> fl
 def log_evidence(target: Target, sums: FloatArray, log_det: float, dof: float) -> float:
     """The log evidence of a cluster with these summed features; ``log_det`` is log|Ψ*|."""
     p = target.p
-    half_posterior_dof = (target.scale_dof + sums[COUNT] * dof) / 2
-    of_data = (dof - p - 1) / 2 * sums[LOG_DET] - sums[COUNT] * log_multigamma(dof / 2, p)
+    half_posterior_dof: float = (target.scale_dof + sums[COUNT] * dof) / 2
+    of_data: float = (dof - p - 1) / 2 * sums[LOG_DET] - sums[COUNT] * log_multigamma(dof / 2, p)
     return of_data + log_multigamma(half_posterior_dof, p) - half_posterior_dof * log_det
 
 
