@@ -1,3 +1,6 @@
+import inspect
+import json
+import re
 import shutil
 import signal
 import subprocess
@@ -10,6 +13,9 @@ import pytest
 from support import AWKWARD, cli
 
 import ctrp_wishart as cw
+from ctrp_wishart.records.transforms import DrugFields, SelectivityFields
+from ctrp_wishart.storage import schema
+from ctrp_wishart.storage.tables import read_table, write_table
 
 
 @pytest.fixture
@@ -86,3 +92,42 @@ def test_a_killed_run_leaves_earlier_results_whole_and_resumes(results, copy):
     assert "resuming after 1 finished fits" in cli(*arguments).stderr
     assert cw.load_results(copy).shown == {"em": 2}
     assert list(copy.parent.iterdir()) == [copy]
+
+
+def test_the_typed_keys_are_those_that_are_saved(saved):
+    summary = json.loads((saved / "summary.json").read_bytes())
+    transforms = json.loads((saved / "data/transforms.json").read_bytes())
+    assert set(summary) == schema.Summary.__required_keys__
+    assert set(summary["settings"]) == schema.SettingsEntry.__required_keys__
+    assert set(summary["findings"][0]) == schema.FindingEntry.__required_keys__
+    assert set(summary["source"]) == schema.SourceEntry.__required_keys__
+    assert set(transforms["drug"]) == DrugFields.__required_keys__
+    assert set(transforms["selectivity"]) == SelectivityFields.__required_keys__
+
+
+def test_every_kind_of_column_reads_back_unchanged(tmp_path):
+    table = pd.DataFrame(
+        {
+            "bool": [True, False],
+            "bool?": pd.array([True, None], dtype="boolean"),
+            "int": [-1, 2],
+            "int?": pd.array([None, 2], dtype="Int64"),
+            "float": [0.1 + 0.2, None],
+            "text": ["", "=a\r\nb"],
+            "text?": ["NA", None],
+        }
+    )
+    with (tmp_path / "table.csv").open("w", encoding="utf-8", newline="") as file:
+        kinds = write_table(table, file)
+    assert kinds == list(table.columns)
+    pd.testing.assert_frame_equal(read_table(tmp_path / "table.csv", kinds), table)
+
+
+def test_help_explains_every_column(results):
+    for field in fields(results):
+        table = getattr(results, field.name)
+        # The covariates' names depend on the data.
+        if isinstance(table, pd.DataFrame) and field.name != "covariates":
+            pattern = rf"^{field.name} : .*\n((?: .*\n|\n)+)"
+            [entry] = re.findall(pattern, inspect.getdoc(cw.Results), flags=re.MULTILINE)
+            assert [name for name in table if f"``{name}``" not in entry] == [], field.name
