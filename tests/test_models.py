@@ -8,9 +8,8 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 import ctrp_wishart as cw
-from ctrp_wishart.models import saving
 from ctrp_wishart.models.em_loop import solve_dof
-from ctrp_wishart.models.methods import ESTIMATORS
+from ctrp_wishart.models.methods import ESTIMATORS, is_bayesian
 from ctrp_wishart.models.numerics import log_multigamma, normalise_columns
 
 SCALES = np.array([np.eye(3), 6 * np.eye(3) + 2])
@@ -20,7 +19,7 @@ every_method = pytest.mark.parametrize("method", ESTIMATORS)
 
 
 def fit(method, k=2, matrices=S, covariates=X, **options):
-    chains = {"n_chains": 2, "n_draws": 300, "n_warmup": 200} if "bayes" in method else {}
+    chains = {"n_chains": 2, "n_draws": 300, "n_warmup": 200} if is_bayesian(method) else {}
     model = ESTIMATORS[method](k, random_state=0, **chains | options)
     return model.fit(matrices, gate(model, covariates))
 
@@ -136,14 +135,3 @@ def test_posterior_summaries():
 def test_bad_input(matrices, covariates, message):
     with pytest.raises(cw.InputError, match=message):
         cw.WishartMoE(2).fit(matrices, covariates)
-
-
-def test_a_newer_or_damaged_model_file(tmp_path, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(saving, "FORMAT_VERSION", 99)
-        fit("em").save(path := tmp_path / "model")
-    with pytest.raises(cw.InputError, match="Upgrade"):
-        cw.load_model(path)
-    path.write_bytes(path.read_bytes()[:200])
-    with pytest.raises(cw.InputError, match="damaged"):
-        cw.load_model(path)

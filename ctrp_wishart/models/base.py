@@ -3,8 +3,7 @@
 import html
 import warnings
 from abc import ABC, abstractmethod
-from os import PathLike
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -14,10 +13,12 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from ctrp_wishart.common.checks import check_count
-from ctrp_wishart.common.types import FloatArray, IntArray, Seed
+from ctrp_wishart.common.types import FilePath, FloatArray, IntArray, Seed
 from ctrp_wishart.errors import FitWarning, InputError
+from ctrp_wishart.models.families import find_family
 from ctrp_wishart.models.gates import Gate, check_covariates, log_gate
-from ctrp_wishart.models.saving import save_model
+from ctrp_wishart.models.items import Items, Prediction
+from ctrp_wishart.models.model_file import write_model_file
 from ctrp_wishart.models.simulate import draw_from_components
 from ctrp_wishart.models.validation import (
     check_dof,
@@ -25,156 +26,312 @@ from ctrp_wishart.models.validation import (
     check_n_components,
     seed_sequence,
 )
-from ctrp_wishart.models.wishart import log_densities, wishart_features
+from ctrp_wishart.models.wishart import log_densities
 
 
-class WishartEstimator(BaseEstimator, ABC):
-    """A mixture of Wishart distributions. Subclasses say how it is fitted."""
+class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-learn has no types.
+    """A mixture of Wishart distributions. Subclasses say how it is fitted.
+
+    ``WishartMixture`` explains the settings and fitted attributes that all four share.
+    """
 
     method: ClassVar[str]
     """em, em-moe, bayes or bayes-moe."""
     uses_covariates: ClassVar[bool] = False
+    """Whether the weights depend on covariates, as in a mixture of experts."""
 
     n_components: int
+    family: str = "wishart"  # Pickles of release 0.1.0 hold no family, and find it here.
     dof: ArrayLike | None
     n_jobs: int | None
     random_state: Seed
 
     labels_: IntArray
     membership_: FloatArray
+    weights_: FloatArray
     dof_: FloatArray
     scales_: FloatArray
-    weights_: FloatArray
     intercept_: FloatArray
     coef_: FloatArray
+    covariate_names_: list[str]
     n_parameters_: int
     log_likelihood_: float
     bic_: float
     icl_: float
     converged_: bool
-    covariate_names_: list[str]
     warnings_: list[str]
 
     @abstractmethod
-    def _fit(self, matrices: np.ndarray, gate: Gate, fixed_dof: np.ndarray | None) -> None:
-        """Set dof_, scales_, weights_ and for experts intercept_ and coef_; add to warnings_."""
+    def _fit(
+        self, matrices: FloatArray, log_jacobian: float, gate: Gate, fixed_dof: FloatArray | None
+    ) -> None:
+        """Set dof_, scales_, weights_ and for experts intercept_ and coef_; add to warnings_.
 
-    def fit(self, matrices: Any, covariates: Any = None) -> Self:
-        """Fit to (n, p, p) matrices. Experts take (n, q) covariates, without an intercept."""
+        ``matrices`` have been through the family's map, so they are Wishart distributed.
+        ``log_jacobian`` is that map's, summed: it belongs in every log-likelihood that is kept.
+        """
+
+    def fit(self, matrices: ArrayLike, covariates: ArrayLike | None = None) -> Self:
+        """Fit the model.
+
+        Parameters
+        ----------
+        matrices : array-like of shape (n, p, p)
+            Symmetric positive definite matrices, one for each item.
+        covariates : DataFrame or array-like of shape (n, q), optional
+            Numbers that may predict an item's component, without a column of ones. Only a
+            mixture of experts takes them. Rows are matched to the matrices by position.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+
+        Raises
+        ------
+        InputError
+            If the data or a setting cannot be used. An earlier fit is then left whole.
+
+        Warns
+        -----
+        FitWarning
+            For each trouble that is recorded in ``warnings_``.
+        """
+        family = find_family(self.family)
         matrices = check_matrices(matrices)
         n, p, _ = matrices.shape
         n_components = check_n_components(self.n_components, n)
         fixed_dof = None if self.dof is None else check_dof(self.dof, n_components, p)
         self._refuse_unused(covariates)
         gate = Gate.from_covariates(covariates, n)
+        log_jacobian = float(family.log_jacobian(matrices).sum())
 
         # Fitting a copy leaves an earlier fit whole if this one fails or is interrupted.
         fitted = type(self)(**self.get_params(deep=False))
         fitted.warnings_ = []
         fitted.covariate_names_ = gate.names
-        fitted._fit(matrices, gate, fixed_dof)
-        fitted._set_criteria(*fitted._check_new_items(matrices, covariates))
+        fitted._fit(family.to_wishart(matrices), log_jacobian, gate, fixed_dof)
+        items = fitted._check_new_items(matrices, covariates)
+        fitted.membership_ = fitted._predict(items).membership
+        fitted.labels_ = fitted.membership_.argmax(axis=1)
+        fitted._set_criteria(items)
         self.__dict__ = fitted.__dict__
         for message in self.warnings_:
             warnings.warn(message, FitWarning, stacklevel=2)
         return self
 
-    def fit_predict(self, matrices: Any, covariates: Any = None) -> np.ndarray:
-        """Fit, and return the labels."""
+    def fit_predict(self, matrices: ArrayLike, covariates: ArrayLike | None = None) -> IntArray:
+        """Fit the model, and return each item's component.
+
+        Parameters
+        ----------
+        matrices : array-like of shape (n, p, p)
+            Symmetric positive definite matrices, one for each item.
+        covariates : DataFrame or array-like of shape (n, q), optional
+            As in ``fit``.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            ``labels_``: the most probable components, from 0.
+        """
         return self.fit(matrices, covariates).labels_
 
-    def predict(self, matrices: Any = None, covariates: Any = None) -> np.ndarray:
-        """Each item's most probable component, from 0."""
-        return self.predict_proba(matrices, covariates).argmax(axis=1)
+    def predict(
+        self, matrices: ArrayLike | None = None, covariates: ArrayLike | None = None
+    ) -> IntArray:
+        """Find each item's most probable component.
 
-    def predict_proba(self, matrices: Any = None, covariates: Any = None) -> np.ndarray:
-        """The (n, K) membership probabilities. Without matrices, from the covariates alone."""
+        Parameters
+        ----------
+        matrices : array-like of shape (n, p, p), optional
+            Without them, a mixture of experts predicts from the covariates alone.
+        covariates : DataFrame or array-like of shape (n, q), optional
+            Needed if the model was fitted with covariates. Named columns may come in any order.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            Components, from 0.
+        """
+        labels: IntArray = self.predict_proba(matrices, covariates).argmax(axis=1)
+        return labels
+
+    def predict_proba(
+        self, matrices: ArrayLike | None = None, covariates: ArrayLike | None = None
+    ) -> FloatArray:
+        """Compute each item's probability of belonging to each component.
+
+        A Bayesian model averages over up to 1,000 posterior draws.
+
+        Parameters
+        ----------
+        matrices : array-like of shape (n, p, p), optional
+            Without them, a mixture of experts predicts from the covariates alone.
+        covariates : DataFrame or array-like of shape (n, q), optional
+            Needed if the model was fitted with covariates. Named columns may come in any order.
+
+        Returns
+        -------
+        ndarray of shape (n, K)
+            Probabilities; each row sums to 1.
+        """
         if matrices is None and covariates is None:
             raise InputError("There is nothing to predict from. Give matrices or covariates.")
-        return self._predict(*self._check_new_items(matrices, covariates))[0]
+        return self._predict(self._check_new_items(matrices, covariates)).membership
 
-    def score_samples(self, matrices: Any, covariates: Any = None) -> np.ndarray:
-        """Each matrix's log density."""
-        return self._predict(*self._check_new_items(check_matrices(matrices), covariates))[1]
+    def score_samples(self, matrices: ArrayLike, covariates: ArrayLike | None = None) -> FloatArray:
+        """Compute each matrix's log density.
 
-    def score(self, matrices: Any, covariates: Any = None) -> float:
-        """The mean log density."""
+        A Bayesian model gives the posterior predictive density, from up to 1,000 draws.
+
+        Parameters
+        ----------
+        matrices : array-like of shape (n, p, p)
+            Symmetric positive definite matrices of the size that was fitted.
+        covariates : DataFrame or array-like of shape (n, q), optional
+            Needed if the model was fitted with covariates.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            Log densities of the matrices as given, so that families can be compared.
+        """
+        items = self._check_new_items(check_matrices(matrices), covariates)
+        return self._predict(items).log_density
+
+    def score(self, matrices: ArrayLike, covariates: ArrayLike | None = None) -> float:
+        """Compute the mean log density.
+
+        Parameters
+        ----------
+        matrices : array-like of shape (n, p, p)
+            Symmetric positive definite matrices of the size that was fitted.
+        covariates : DataFrame or array-like of shape (n, q), optional
+            Needed if the model was fitted with covariates.
+
+        Returns
+        -------
+        float
+            The mean of ``score_samples``; higher is better.
+        """
         return float(self.score_samples(matrices, covariates).mean())
 
     def sample(
-        self, n_samples: int | None = None, covariates: Any = None, random_state: Any = None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Draw matrices and their labels from the point estimate, one per row of covariates.
+        self,
+        n_samples: int | None = None,
+        covariates: ArrayLike | None = None,
+        random_state: Seed = None,
+    ) -> tuple[FloatArray, IntArray]:
+        """Draw matrices from the model at its point estimate.
 
-        ``random_state`` defaults to the estimator's.
+        Parameters
+        ----------
+        n_samples : int, optional
+            How many to draw. By default one for each row of covariates, or else one.
+        covariates : DataFrame or array-like of shape (n_samples, q), optional
+            Needed if the model was fitted with covariates.
+        random_state : int, Generator or RandomState, optional
+            The seed; by default the estimator's.
+
+        Returns
+        -------
+        matrices : ndarray of shape (n_samples, p, p)
+            The draws.
+        labels : ndarray of shape (n_samples,)
+            The component that each came from.
         """
-        if n_samples is not None or covariates is None:
-            n_samples = check_count(1 if n_samples is None else n_samples, "n_samples")
+        if n_samples is not None:
+            n_samples = check_count(n_samples, "n_samples")
+        elif covariates is None:
+            n_samples = 1
         values = self._check_new_covariates(covariates, n_samples)
         seed = seed_sequence(self.random_state if random_state is None else random_state)
+        rng = np.random.default_rng(seed)
         probabilities = np.exp(self._log_gate(values))
-        return draw_from_components(
-            probabilities, self.dof_, self.scales_, np.random.default_rng(seed)
-        )
+        draws, labels = draw_from_components(probabilities, self.dof_, self.scales_, rng)
+        return find_family(self.family).from_wishart(draws), labels
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the fitted model to one file that ``load_model`` reads. No pickle is involved."""
+    def mean_matrices(self) -> FloatArray:
+        """Compute each component's mean matrix at the point estimate: νΣ for the Wishart.
+
+        Returns
+        -------
+        ndarray of shape (K, p, p)
+            Means in the units of the matrices that were fitted, whatever the family.
+        """
         check_is_fitted(self)
-        save_model(self, path)
+        return find_family(self.family).mean(self.dof_, self.scales_)
 
-    def _predict(
-        self, features: np.ndarray | None, covariates: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Membership probabilities and log densities; by default at the point estimate."""
-        return self._predict_at_estimate(features, covariates)
+    def save(self, path: FilePath) -> None:
+        """Write the fitted model to one file that ``load_model`` reads. No pickle is involved.
 
-    def _predict_at_estimate(
-        self, features: np.ndarray | None, covariates: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        joint = self._log_gate(covariates)
-        if features is not None:
-            joint = joint + log_densities(features, self.dof_, self.scales_)
-        return softmax(joint, axis=1), logsumexp(joint, axis=1)
+        Parameters
+        ----------
+        path : str or path
+            The file, in a folder that exists. It is a NumPy ``.npz`` archive, whatever its name.
 
-    def _log_gate(self, covariates: np.ndarray) -> np.ndarray:
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
+        check_is_fitted(self)
+        write_model_file(self, path)
+
+    def _predict(self, items: Items) -> Prediction:
+        return self._predict_at_estimate(items)
+
+    def _predict_at_estimate(self, items: Items) -> Prediction:
+        """Bayes' rule: r_ik ∝ π_ik · f(S_i | ν_k, Σ_k), whose sum over k is the density."""
+        log_experts = log_densities(items.features, self.dof_, self.scales_)
+        log_joint = self._log_gate(items.covariates) + log_experts
+        log_density = logsumexp(log_joint, axis=1) + items.log_jacobians
+        return Prediction(softmax(log_joint, axis=1), log_density)
+
+    def _log_gate(self, covariates: FloatArray) -> FloatArray:
         if self.uses_covariates:
             return log_gate(self.intercept_, self.coef_, covariates)
-        with np.errstate(divide="ignore"):
+        with np.errstate(divide="ignore"):  # An empty component may have weight 0.
             return np.tile(np.log(self.weights_), (len(covariates), 1))
 
-    def _set_criteria(self, features: np.ndarray | None, covariates: np.ndarray) -> None:
-        n, q = covariates.shape
+    def _set_criteria(self, items: Items) -> None:
+        """From Mai and Zhao, "Selection of K": BIC = −2ℓ + D·log n, ICL = BIC − 2·Σ r·log r."""
+        n, q = items.covariates.shape
         n_components, p, _ = self.scales_.shape
-        self.membership_ = self._predict(features, covariates)[0]
-        self.labels_ = self.membership_.argmax(axis=1)
-        responsibilities, log_density = self._predict_at_estimate(features, covariates)
-        per_component = p * (p + 1) // 2 + (self.dof is None)
-        self.n_parameters_ = n_components * per_component + (n_components - 1) * (1 + q)
-        self.log_likelihood_ = float(log_density.sum())
+        per_expert = p * (p + 1) // 2
+        if self.dof is None:
+            per_expert += 1
+        in_gate = (n_components - 1) * (1 + q)
+        self.n_parameters_ = n_components * per_expert + in_gate
+
+        prediction = self._predict_at_estimate(items)
+        self.log_likelihood_ = float(prediction.log_density.sum())
         self.bic_ = float(-2 * self.log_likelihood_ + self.n_parameters_ * np.log(n))
-        self.icl_ = float(self.bic_ + 2 * entr(responsibilities).sum())
+        self.icl_ = float(self.bic_ + 2 * entr(prediction.membership).sum())
 
-    def _check_new_items(
-        self, matrices: Any, covariates: Any
-    ) -> tuple[np.ndarray | None, np.ndarray]:
+    def _check_new_items(self, matrices: ArrayLike | None, covariates: ArrayLike | None) -> Items:
+        check_is_fitted(self)
+        p = self.scales_.shape[1]
         if matrices is None:
-            return None, self._check_new_covariates(covariates, None)
+            return Items.without_matrices(p, self._check_new_covariates(covariates, None))
         matrices = check_matrices(matrices)
-        values = self._check_new_covariates(covariates, len(matrices))
-        given, fitted = matrices.shape[1], self.scales_.shape[1]
-        if given != fitted:
+        n, given_p, _ = matrices.shape
+        values = self._check_new_covariates(covariates, n)
+        if given_p != p:
             raise InputError(
-                f"The matrices are {given} × {given}, but the model was fitted to "
-                f"{fitted} × {fitted}. Give matrices over the same variables."
+                f"The matrices are {given_p} × {given_p}, but the model was fitted to "
+                f"{p} × {p}. Give matrices over the same variables."
             )
-        return wishart_features(matrices), values
+        return Items.from_matrices(find_family(self.family), matrices, values)
 
-    def _check_new_covariates(self, covariates: Any, n: int | None) -> np.ndarray:
+    def _check_new_covariates(self, covariates: ArrayLike | None, n: int | None) -> FloatArray:
         check_is_fitted(self)
         self._refuse_unused(covariates)
-        return check_covariates(covariates, n, self.covariate_names_)[0]
+        values, _ = check_covariates(covariates, n, self.covariate_names_)
+        return values
 
-    def _refuse_unused(self, covariates: Any) -> None:
+    def _refuse_unused(self, covariates: ArrayLike | None) -> None:
         if covariates is not None and not self.uses_covariates:
             name = type(self).__name__
             raise InputError(
@@ -182,13 +339,14 @@ class WishartEstimator(BaseEstimator, ABC):
                 f"{name.replace('Mixture', 'MoE')}."
             )
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+    def _repr_mimebundle_(self, **options: object) -> dict[str, str]:
         return {"text/plain": repr(self), "text/html": self._repr_html_()}
 
     def _repr_html_(self) -> str:
         """In a notebook, a fitted model shows its components."""
         lines = [repr(self)]
-        if hasattr(self, "labels_"):
+        is_fitted = hasattr(self, "labels_")
+        if is_fitted:
             sizes = np.bincount(self.labels_, minlength=len(self.dof_))
             table = pd.DataFrame({"items": sizes, "weight": self.weights_, "dof": self.dof_})
             lines += [

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 from sklearn.utils.validation import check_is_fitted
 
@@ -14,53 +14,62 @@ from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.common.parallel import run_tasks, runs_locally
 from ctrp_wishart.common.progress import progress_bar
 from ctrp_wishart.common.thresholds import HIGHEST_R_HAT, LOWEST_ESS
-from ctrp_wishart.common.types import FloatArray
+from ctrp_wishart.common.types import FloatArray, Seed
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
+from ctrp_wishart.models.convergence import judge_chains
 from ctrp_wishart.models.em_search import EMSearch
+from ctrp_wishart.models.families import find_family
 from ctrp_wishart.models.gates import Gate, log_gate
+from ctrp_wishart.models.items import Items, Prediction
 from ctrp_wishart.models.mcmc.chains import SAMPLERS, run_chain, start_chain, without_poor_modes
-from ctrp_wishart.models.mcmc.diagnostics import Loo, ess, psis_loo, r_hat
+from ctrp_wishart.models.mcmc.diagnostics import Loo, psis_loo
 from ctrp_wishart.models.mcmc.posterior import average_membership, item_blocks, relabel, thinned
-from ctrp_wishart.models.mcmc.state import Draws
-from ctrp_wishart.models.parameters import named_parameters
+from ctrp_wishart.models.mcmc.state import Draws, Target
+from ctrp_wishart.models.model_file import savable
+from ctrp_wishart.models.posterior_tables import as_datatree, summary_table
 from ctrp_wishart.models.priors import Prior, posterior_target
-from ctrp_wishart.models.saving import savable
-from ctrp_wishart.models.starts import given_start
+from ctrp_wishart.models.starts import Init, given_start
 from ctrp_wishart.models.validation import seed_sequence
-from ctrp_wishart.models.wishart import natural_parameters, scales_from_natural
+from ctrp_wishart.models.wishart import ENTRIES, natural_parameters, scales_from_natural, unpack
 
+_FEWEST_DRAWS = 50
+# The most draws that each use takes, evenly spaced over the chains.
+_COCLUSTERING_DRAWS = 200
 _PREDICTION_DRAWS = 1000
 _LOO_DRAWS = 4000
-_DIMENSIONS = {"scales": ["row", "column"], "coef": ["covariate"]}
 
 
 class BayesianEstimator(WishartEstimator):
+    """What the two Bayesian estimators share. They explain settings and attributes."""
+
     posterior_: dict[str, FloatArray]
     max_r_hat_: float
     min_ess_: float
+
+    # The fitted items are kept for LOO and co-clustering. Model files hold these names too.
+    _features: FloatArray
+    _covariates: FloatArray
+    _loo: Loo | None
 
     def __init__(
         self,
         n_components: int = 1,
         *,
+        family: str = "wishart",
         prior: Prior | None = None,
         sampler: str = "collapsed",
         n_chains: int = 4,
         n_draws: int = 2000,
         n_warmup: int = 1000,
-        dof: Any = None,
-        init: Any = None,
+        dof: ArrayLike | None = None,
+        init: Init | None = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-        random_state: Any = None,
+        random_state: Seed = None,
     ) -> None:
-        """Store the settings.
-
-        ``sampler`` is "collapsed" or "paper". ``dof`` and ``init`` are as in ``WishartMixture``.
-        ``progress=None`` shows a bar only in a terminal or notebook.
-        """
         self.n_components = n_components
+        self.family = family
         self.prior = prior
         self.sampler = sampler
         self.n_chains = n_chains
@@ -73,136 +82,189 @@ class BayesianEstimator(WishartEstimator):
         self.random_state = random_state
 
     def loo(self) -> Loo:
-        """PSIS leave-one-out on up to 4,000 draws: ``elpd``, ``se`` and ``pareto_k``."""
+        """Estimate how well the model predicts each matrix when that one is left out.
+
+        The method is Pareto-smoothed importance sampling (Vehtari, Gelman and Gabry, 2017), on
+        up to 4,000 draws. The result is computed once and kept.
+
+        Returns
+        -------
+        Loo
+            ``elpd`` (higher is better), its standard error ``se``, and for each item its share
+            ``pointwise`` and the diagnostic ``pareto_k``.
+        """
         check_is_fitted(self)
         if self._loo is None:
-            blocks = self._blocks(self._features, self._covariates, _LOO_DRAWS)
-            self._loo: Loo | None = psis_loo(log_likelihood for _, log_likelihood in blocks)
+            blocks = self._score_blocks(self._fitted_items(), _LOO_DRAWS)
+            self._loo = psis_loo(log_likelihood for _, log_likelihood in blocks)
         return self._loo
 
     def summary(self) -> pd.DataFrame:
-        """Each parameter's mean, sd, 95% interval, R-hat and effective sample sizes."""
-        check_is_fitted(self)
-        rows = [
-            name
-            | {"mean": draws.mean(), "sd": draws.std()}
-            | dict(zip(("low", "high"), np.quantile(draws, [0.025, 0.975]), strict=True))
-            | {"r_hat": r_hat(draws), "ess_bulk": ess(draws), "ess_tail": ess(draws, "tail")}
-            for name, draws in named_parameters(self.posterior_, self.covariate_names_)
-        ]
-        return pd.DataFrame(rows)
+        """Summarise the posterior of every scalar parameter.
 
-    def coclustering(self) -> np.ndarray:
-        """The (n, n) probability that two items share a component, whatever its label."""
-        natural, coefficients = self._thinned_draws(200)
-        items = self._features, _design(self._covariates)
-        together = np.zeros((len(self.labels_),) * 2)
+        Returns
+        -------
+        DataFrame
+            One row for each ``parameter``, ``component`` and ``term``, with its ``mean``, ``sd``,
+            central 95% interval (``low``, ``high``), ``r_hat``, ``ess_bulk`` and ``ess_tail``.
+        """
+        check_is_fitted(self)
+        return summary_table(self.posterior_, self.covariate_names_)
+
+    def coclustering(self) -> FloatArray:
+        """Compute the probability that two fitted items share a component, whatever its label.
+
+        Returns
+        -------
+        ndarray of shape (n, n)
+            Probabilities, averaged over up to 200 draws. The diagonal is 1.
+        """
+        check_is_fitted(self)
+        natural, coefficients = self._thinned_draws(_COCLUSTERING_DRAWS)
+        items = self._fitted_items()
+        n = len(self.labels_)
+        together = np.zeros((n, n))
         for draw in range(len(natural)):
-            membership = average_membership(natural[[draw]], coefficients[[draw]], *items)
+            membership = average_membership(
+                natural[[draw]], coefficients[[draw]], items.features, items.design
+            )
             together += membership @ membership.T / len(natural)
         np.fill_diagonal(together, 1)
         return together
 
     def to_datatree(self) -> xr.DataTree:
-        """The posterior and the pointwise log-likelihood of every draw, for ArviZ."""
+        """Export every draw in the form that ArviZ reads.
+
+        Returns
+        -------
+        xarray.DataTree
+            The group ``posterior``, and the group ``log_likelihood``, whose variable ``matrices``
+            has a value for each chain, draw and item.
+        """
         check_is_fitted(self)
-        posterior = {
-            name: (["chain", "draw", "component", *_DIMENSIONS.get(name, [])], draws)
-            for name, draws in self.posterior_.items()
-            if name != "log_likelihood"
-        }
-        shape = self.posterior_["log_likelihood"].shape
-        coords = {"chain": np.arange(shape[0]), "draw": np.arange(shape[1])}
-        names = {"covariate": self.covariate_names_} if self.uses_covariates else {}
-        blocks = self._blocks(self._features, self._covariates, shape[0] * shape[1])
-        pointwise = np.hstack([block for _, block in blocks]).reshape(*shape, -1)
-        likelihood = xr.Dataset({"matrices": (["chain", "draw", "item"], pointwise)}, coords)
-        groups = {"posterior": xr.Dataset(posterior, coords | names), "log_likelihood": likelihood}
-        return xr.DataTree.from_dict(groups)
+        every_draw = self.posterior_["log_likelihood"].size
+        blocks = self._score_blocks(self._fitted_items(), every_draw)
+        pointwise = np.hstack([log_likelihood for _, log_likelihood in blocks])
+        return as_datatree(self.posterior_, pointwise, self.covariate_names_)
 
-    def _fit(self, matrices: np.ndarray, gate: Gate, fixed_dof: np.ndarray | None) -> None:
-        if self.sampler not in SAMPLERS:
-            raise InputError(f'sampler is {self.sampler!r}. Use "collapsed" or "paper".')
-        seeds = seed_sequence(self.random_state).spawn(check_count(self.n_chains, "n_chains"))
-        lengths = (
-            check_count(self.n_warmup, "n_warmup", 0),
-            check_count(self.n_draws, "n_draws", 50),
-        )
-        k, prior = self.n_components, Prior() if self.prior is None else self.prior
+    def _fit(
+        self, matrices: FloatArray, log_jacobian: float, gate: Gate, fixed_dof: FloatArray | None
+    ) -> None:
+        self._check_settings()
         target = posterior_target(
-            prior, matrices, gate, k, experts=self.uses_covariates, fixed_dof=fixed_dof is not None
+            Prior() if self.prior is None else self.prior,
+            matrices,
+            gate,
+            self.n_components,
+            experts=self.uses_covariates,
+            fixed_dof=fixed_dof is not None,
         )
-        search = EMSearch(matrices, k, fixed_dof)
-        start = None if self.init is None else given_start(self.init, target.features, k, target.p)
-        begin = partial(start_chain, target, search, start, self.sampler, self.n_warmup)
-        chain = partial(run_chain, target, self.sampler, *lengths)
-        with progress_bar("Sampling", len(seeds) * sum(lengths), self.progress) as advance:
-            starts = run_tasks([partial(begin, seed) for seed in seeds], self.n_jobs)
-            step = advance if runs_locally() else None
-            tasks = [partial(chain, each, step) for each in without_poor_modes(target, starts)]
-            chains = run_tasks(tasks, self.n_jobs)
-        draws = Draws(*map(np.concatenate, zip(*chains, strict=True)))
-        draws = relabel(target, draws, keep_order=fixed_dof is not None and np.ptp(fixed_dof) > 0)
+        draws = self._run_chains(target, EMSearch(matrices, self.n_components, fixed_dof))
+        # Different fixed ν already tell the components apart, in the user's order.
+        keep_order = fixed_dof is not None and bool(np.ptp(fixed_dof) > 0)
+        draws = relabel(target, draws, keep_order=keep_order)
 
-        posterior = {"dof": draws.dof, "scales": scales_from_natural(draws.natural)}
-        if self.uses_covariates:
-            posterior["intercept"], posterior["coef"] = gate.in_user_units(draws.coefficients)
-        else:
-            posterior["weights"] = np.exp(draws.coefficients[..., 0])
-        for name, values in posterior.items():
-            setattr(self, f"{name}_", values.mean(axis=0))
-        posterior["log_likelihood"] = draws.log_likelihood
-        self.posterior_ = {
-            name: values.reshape(len(seeds), self.n_draws, *values.shape[1:])
-            for name, values in posterior.items()
-        }
-        self._features, self._loo = target.features, None
-        self._covariates = gate.design[1:].T * gate.spreads + gate.centres
-        if self.uses_covariates:
-            self.weights_ = np.exp(log_gate(self.intercept_, self.coef_, self._covariates)).mean(0)
+        self._features = target.features
+        self._covariates = gate.covariates
+        self._loo = None
+        self._set_posterior(draws, gate, log_jacobian)
         self._diagnose(draws.sizes)
 
-    def _diagnose(self, sizes: np.ndarray) -> None:
-        """Judge the occupied components: an empty one only wanders over its prior."""
-        occupied = np.flatnonzero(np.median(sizes, axis=0) >= min(1, np.median(sizes, 0).max()))
-        watched = [self.posterior_["log_likelihood"]]
-        watched += [self.posterior_["dof"][..., k] for k in occupied]
+    def _check_settings(self) -> None:
+        if self.sampler not in SAMPLERS:
+            raise InputError(f'sampler is {self.sampler!r}. Use "collapsed" or "paper".')
+        check_count(self.n_chains, "n_chains")
+        check_count(self.n_warmup, "n_warmup", minimum=0)
+        check_count(self.n_draws, "n_draws", minimum=_FEWEST_DRAWS)
+
+    def _run_chains(self, target: Target, search: EMSearch) -> Draws:
+        """The draws after warm-up, one chain after another."""
+        seeds = seed_sequence(self.random_state).spawn(int(self.n_chains))
+        # A NumPy integer of another width would have the samplers compiled a second time.
+        n_warmup = int(self.n_warmup)
+        n_draws = int(self.n_draws)
+        given = None
+        if self.init is not None:
+            given = given_start(self.init, target.features, self.n_components, target.p)
+        begin = partial(start_chain, target, search, given, self.sampler, n_warmup)
+        run = partial(run_chain, target, self.sampler, n_warmup, n_draws)
+
+        n_sweeps = len(seeds) * (n_warmup + n_draws)
+        with progress_bar("Sampling", n_sweeps, self.progress) as advance:
+            starts = run_tasks([partial(begin, seed) for seed in seeds], self.n_jobs)
+            starts = without_poor_modes(target, starts)
+            report = advance if runs_locally() else None
+            chains = run_tasks([partial(run, start, report) for start in starts], self.n_jobs)
+        return Draws._make(np.concatenate(field) for field in zip(*chains, strict=True))
+
+    def _set_posterior(self, draws: Draws, gate: Gate, log_jacobian: float) -> None:
+        """Keep the draws in the user's terms, and their means as the point estimate."""
+        scales = scales_from_natural(draws.natural)
+        posterior = {"dof": draws.dof, "scales": scales}
+        self.dof_ = draws.dof.mean(axis=0)
+        self.scales_ = scales.mean(axis=0)
         if self.uses_covariates:
-            slopes = self.posterior_["coef"][:, :, occupied]
-            contrasts = (slopes[:, :, :-1] - slopes[:, :, -1:]).reshape(*slopes.shape[:2], -1)
-            watched += list(np.moveaxis(contrasts, -1, 0))
-        self.max_r_hat_ = float(np.nanmax([r_hat(draws) for draws in watched]))
-        self.min_ess_ = float(np.nanmin([ess(draws) for draws in watched]))
+            posterior["intercept"], posterior["coef"] = gate.in_user_units(draws.coefficients)
+            self.intercept_ = posterior["intercept"].mean(axis=0)
+            self.coef_ = posterior["coef"].mean(axis=0)
+            log_weights = log_gate(self.intercept_, self.coef_, gate.covariates)
+            self.weights_ = np.exp(log_weights).mean(axis=0)
+        else:
+            # A plain mixture's one coefficient for each component is its log weight.
+            posterior["weights"] = np.exp(draws.coefficients.squeeze(axis=-1))
+            self.weights_ = posterior["weights"].mean(axis=0)
+        posterior["log_likelihood"] = draws.log_likelihood + log_jacobian
+        self.posterior_ = {
+            name: values.reshape(self.n_chains, self.n_draws, *values.shape[1:])
+            for name, values in posterior.items()
+        }
+
+    def _diagnose(self, sizes: FloatArray) -> None:
+        verdict = judge_chains(self.posterior_, sizes)
+        self.max_r_hat_ = verdict.max_r_hat
+        self.min_ess_ = verdict.min_ess
         self.converged_ = self.max_r_hat_ < HIGHEST_R_HAT and self.min_ess_ >= LOWEST_ESS
         if not self.converged_:
             self.warnings_.append(
                 f"The chains disagree or mix slowly (R-hat {self.max_r_hat_:.3f}, "
                 f"{self.min_ess_:.0f} effective draws). Raise n_draws, or lower K."
             )
-        if n_empty := self.n_components - len(occupied):
-            self.warnings_.append(f"{n_empty} components are mostly empty. A lower K will do.")
+        if verdict.n_empty:
+            self.warnings_.append(
+                f"{verdict.n_empty} components are mostly empty. A lower K will do."
+            )
 
-    def _predict(
-        self, features: np.ndarray | None, covariates: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        if features is None:
-            features = np.zeros((len(self._features), len(covariates)))
-        parts = [
-            (membership, logsumexp(block, axis=0) - np.log(len(block)))
-            for membership, block in self._blocks(features, covariates, _PREDICTION_DRAWS)
-        ]
-        return np.concatenate([part[0] for part in parts]), np.concatenate([p[1] for p in parts])
+    def _predict(self, items: Items) -> Prediction:
+        """The posterior predictive: memberships and densities, each averaged over draws."""
+        memberships = []
+        log_densities = []
+        for membership, log_likelihood in self._score_blocks(items, _PREDICTION_DRAWS):
+            memberships.append(membership)
+            log_densities.append(logsumexp(log_likelihood, axis=0) - np.log(len(log_likelihood)))
+        return Prediction(np.concatenate(memberships), np.concatenate(log_densities))
 
-    def _blocks(
-        self, features: np.ndarray, covariates: np.ndarray, most_draws: int
-    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        return item_blocks(*self._thinned_draws(most_draws), features, _design(covariates))
+    def _fitted_items(self) -> Items:
+        """The features hold the mapped matrices whole, so the Jacobians follow from them."""
+        family = find_family(self.family)
+        matrices = family.from_wishart(unpack(self._features[ENTRIES].T))
+        return Items(self._features, family.log_jacobian(matrices), self._covariates)
 
-    def _thinned_draws(self, most: int) -> tuple[np.ndarray, np.ndarray]:
+    def _score_blocks(
+        self, items: Items, most_draws: int
+    ) -> Iterator[tuple[FloatArray, FloatArray]]:
+        """Mean (items, K) membership and (draws, items) log-likelihoods, a block at a time."""
+        natural, coefficients = self._thinned_draws(most_draws)
+        blocks = item_blocks(natural, coefficients, items.features, items.design)
+        start = 0
+        for membership, log_likelihood in blocks:
+            stop = start + len(membership)
+            yield membership, log_likelihood + items.log_jacobians[start:stop]
+            start = stop
+
+    def _thinned_draws(self, most: int) -> tuple[FloatArray, FloatArray]:
         """Natural parameters, and gate coefficients in the covariates' own units."""
-        check_is_fitted(self)
-        shape = self.posterior_["log_likelihood"].shape
-        rows = np.unravel_index(thinned(shape[0] * shape[1], most), shape)
+        n_chains, n_draws = self.posterior_["log_likelihood"].shape
+        rows = np.unravel_index(thinned(n_chains * n_draws, most), (n_chains, n_draws))
         draws = {name: values[rows] for name, values in self.posterior_.items()}
         if self.uses_covariates:
             coefficients = np.concatenate([draws["intercept"][..., None], draws["coef"]], axis=-1)
@@ -211,20 +273,202 @@ class BayesianEstimator(WishartEstimator):
         return natural_parameters(draws["dof"], draws["scales"]), coefficients
 
 
-def _design(covariates: np.ndarray) -> np.ndarray:
-    return np.vstack([np.ones(len(covariates)), covariates.T])
-
-
 @savable
 class BayesianWishartMixture(BayesianEstimator):
-    """A finite mixture of Wishart distributions, sampled by MCMC."""
+    """A finite mixture of Wishart distributions, sampled by MCMC.
+
+    A matrix S has the density Σ_k π_k · Wishart(S | ν_k, Σ_k) (Mai and Zhao, "Bayesian
+    mixture-Wishart model").
+
+    Chains start from optima of EM, and their draws are relabelled to agree. Components are
+    numbered by rising ν, with empty ones last. Point estimates are posterior means.
+
+    Parameters
+    ----------
+    n_components : int, default 1
+        K, the number of components; at most the number of matrices.
+    family : str, default "wishart"
+        The experts' distribution. Another family is a Wishart distribution of transformed
+        matrices, to which scales in settings and results then refer. Likelihoods and criteria
+        always refer to the matrices as given.
+    prior : Prior, optional
+        By default ``Prior()``, which scales with the data. ``Prior.paper()`` is the paper's.
+    sampler : {"collapsed", "paper"}, default "collapsed"
+        Both have the same posterior. "collapsed" integrates Σ out to update ν, and mixes faster.
+        "paper" takes the Gibbs and random-walk steps of Mai and Zhao.
+    n_chains : int, default 4
+        The number of chains.
+    n_draws : int, default 2000
+        The draws that each chain keeps; at least 50.
+    n_warmup : int, default 1000
+        The sweeps that each chain discards first. More also widen the search for a start.
+    dof : float or array-like of shape (K,), optional
+        Fixes the degrees of freedom ν, which must exceed p − 1. By default they are estimated.
+        K different values keep their order.
+    init : array-like or dict, optional
+        A start that replaces the search: n labels from 0, (n, K) probabilities, or a dict of
+        ``dof``, ``scales`` and optionally ``weights``.
+    n_jobs : int, optional
+        How many chains run at once: one by default, and -1 for every core. The result is the same.
+    progress : bool, optional
+        Whether to show a progress bar. By default only in a terminal or notebook.
+    random_state : int, Generator or RandomState, optional
+        The seed. By default every fit draws its own.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+        Each fitted item's most probable component, from 0.
+    membership_ : ndarray of shape (n, K)
+        Each fitted item's probability of belonging to each component.
+    dof_ : ndarray of shape (K,)
+        The degrees of freedom ν. The higher, the closer a component's matrices lie to its mean.
+    scales_ : ndarray of shape (K, p, p)
+        The scale matrices Σ. A Wishart component's mean is νΣ; see ``mean_matrices``.
+    weights_ : ndarray of shape (K,)
+        The components' shares π.
+    covariate_names_ : list of str
+        Empty, since this model takes no covariates.
+    n_parameters_ : int
+        The number of free parameters.
+    log_likelihood_ : float
+        The log-likelihood of the fitted matrices at the point estimate.
+    bic_ : float
+        The Bayesian information criterion; lower is better.
+    icl_ : float
+        BIC plus twice the entropy of the memberships at the point estimate; lower is better.
+    warnings_ : list of str
+        The troubles of the fit, each with its remedy.
+    posterior_ : dict of str to ndarray
+        The draws of ``dof``, ``scales``, ``weights`` and ``log_likelihood``, each with the
+        leading axes (n_chains, n_draws).
+    max_r_hat_ : float
+        The highest R-hat of the log-likelihood and of the occupied components' ν.
+    min_ess_ : float
+        The lowest bulk effective sample size of the same quantities.
+    converged_ : bool
+        Whether ``max_r_hat_`` is below 1.01 and ``min_ess_`` is at least 100.
+
+    See Also
+    --------
+    BayesianWishartMoE : Lets the weights depend on covariates.
+    WishartMixture : The same model by maximum likelihood, which is quicker.
+    select_k : Chooses the number of components.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> scales = [[[1, 0], [0, 1]], [[10, 3], [3, 10]]]
+    >>> matrices, truth = cw.simulate_mixture(100, [0.5, 0.5], [8, 30], scales, random_state=0)
+    >>> model = cw.BayesianWishartMixture(2, n_draws=500, n_warmup=200, random_state=0)
+    >>> bool((model.fit_predict(matrices) == truth).all())
+    True
+    >>> model.posterior_["dof"].shape
+    (4, 500, 2)
+    """
 
     method = "bayes"
 
 
 @savable
 class BayesianWishartMoE(BayesianEstimator):
-    """A Wishart mixture whose weights depend on covariates through a softmax, by MCMC."""
+    """A Wishart mixture whose weights depend on covariates, sampled by MCMC.
+
+    A matrix S with covariates x has the density Σ_k π_k(x) · Wishart(S | ν_k, Σ_k), where the
+    gate π(x) is the softmax of ``intercept_ + coef_ @ x`` (Mai and Zhao, "Bayesian MoE-Wishart
+    model").
+
+    Chains start from optima of EM, and their draws are relabelled to agree. Components are
+    numbered by rising ν, with empty ones last. Point estimates are posterior means.
+
+    Parameters
+    ----------
+    n_components : int, default 1
+        K, the number of components; at most the number of matrices.
+    family : str, default "wishart"
+        The experts' distribution. Another family is a Wishart distribution of transformed
+        matrices, to which scales in settings and results then refer. Likelihoods and criteria
+        always refer to the matrices as given.
+    prior : Prior, optional
+        By default ``Prior()``, which scales with the data. ``Prior.paper()`` is the paper's.
+    sampler : {"collapsed", "paper"}, default "collapsed"
+        Both have the same posterior. "collapsed" integrates Σ out to update ν, and mixes faster.
+        "paper" takes the Gibbs and random-walk steps of Mai and Zhao.
+    n_chains : int, default 4
+        The number of chains.
+    n_draws : int, default 2000
+        The draws that each chain keeps; at least 50.
+    n_warmup : int, default 1000
+        The sweeps that each chain discards first. More also widen the search for a start.
+    dof : float or array-like of shape (K,), optional
+        Fixes the degrees of freedom ν, which must exceed p − 1. By default they are estimated.
+        K different values keep their order.
+    init : array-like or dict, optional
+        A start that replaces the search: n labels from 0, (n, K) probabilities, or a dict of
+        ``dof``, ``scales`` and optionally ``weights``.
+    n_jobs : int, optional
+        How many chains run at once: one by default, and -1 for every core. The result is the same.
+    progress : bool, optional
+        Whether to show a progress bar. By default only in a terminal or notebook.
+    random_state : int, Generator or RandomState, optional
+        The seed. By default every fit draws its own.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+        Each fitted item's most probable component, from 0.
+    membership_ : ndarray of shape (n, K)
+        Each fitted item's probability of belonging to each component.
+    dof_ : ndarray of shape (K,)
+        The degrees of freedom ν. The higher, the closer a component's matrices lie to its mean.
+    scales_ : ndarray of shape (K, p, p)
+        The scale matrices Σ. A Wishart component's mean is νΣ; see ``mean_matrices``.
+    weights_ : ndarray of shape (K,)
+        The gate's probabilities, averaged over the fitted items.
+    intercept_ : ndarray of shape (K,)
+        Each component's log odds against the last, where all covariates are 0.
+    coef_ : ndarray of shape (K, q)
+        The change in those log odds for one unit of each covariate. The last row is 0.
+    covariate_names_ : list of str
+        The columns of ``coef_``: a DataFrame's names, or else x0, x1 and so on.
+    n_parameters_ : int
+        The number of free parameters.
+    log_likelihood_ : float
+        The log-likelihood of the fitted matrices at the point estimate.
+    bic_ : float
+        The Bayesian information criterion; lower is better.
+    icl_ : float
+        BIC plus twice the entropy of the memberships at the point estimate; lower is better.
+    warnings_ : list of str
+        The troubles of the fit, each with its remedy.
+    posterior_ : dict of str to ndarray
+        The draws of ``dof``, ``scales``, ``intercept``, ``coef`` and ``log_likelihood``, each
+        with the leading axes (n_chains, n_draws).
+    max_r_hat_ : float
+        The highest R-hat of the log-likelihood, and of the occupied components' ν and slopes.
+    min_ess_ : float
+        The lowest bulk effective sample size of the same quantities.
+    converged_ : bool
+        Whether ``max_r_hat_`` is below 1.01 and ``min_ess_`` is at least 100.
+
+    See Also
+    --------
+    BayesianWishartMixture : The model without covariates.
+    WishartMoE : The same model by maximum likelihood, which is quicker.
+    select_k : Chooses the number of components.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> import numpy as np
+    >>> x = np.linspace(-2, 2, 100)
+    >>> scales = [[[1, 0], [0, 1]], [[10, 3], [3, 10]]]
+    >>> matrices, truth = cw.simulate_moe(x, [[2], [0]], [8, 30], scales, random_state=0)
+    >>> model = cw.BayesianWishartMoE(2, n_draws=500, n_warmup=200, random_state=0)
+    >>> slopes = model.fit(matrices, x).summary().query("parameter == 'coef'")
+    >>> (slopes["low"] > 0).tolist()  # A higher x favours component 0.
+    [True]
+    """
 
     method = "bayes-moe"
     uses_covariates = True

@@ -4,11 +4,20 @@ import math
 
 import numpy as np
 
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.models.compiled import compiled
+
+# From here on, the asymptotic series of digamma and trigamma are accurate to 1e-12.
+_SERIES_FROM = 10
+# A running product is moved into the sum of logarithms before it can underflow.
+_SMALLEST_PRODUCT = 1e-200
+# exp(x) = exp(x / 2⁶) squared six times. Below −40 it is lost beside 1 in float64.
+_SQUARINGS = 6
+_NEGLIGIBLE_EXPONENT = -40
 
 
 @compiled
-def cholesky_packed(packed: np.ndarray, factor: np.ndarray) -> float:
+def cholesky_packed(packed: FloatArray, factor: FloatArray) -> float:
     """Fill the lower triangle of ``factor`` and return the log determinant, or NaN on failure."""
     log_determinant = 0.0
     position = 0
@@ -29,7 +38,7 @@ def cholesky_packed(packed: np.ndarray, factor: np.ndarray) -> float:
 
 
 @compiled
-def cholesky_solve(factor: np.ndarray, vector: np.ndarray) -> None:
+def cholesky_solve(factor: FloatArray, vector: FloatArray) -> None:
     """Overwrite ``vector`` with A⁻¹ ``vector``, where ``factor`` is A's Cholesky factor."""
     size = len(vector)
     for row in range(size):
@@ -44,17 +53,24 @@ def cholesky_solve(factor: np.ndarray, vector: np.ndarray) -> None:
 
 @compiled
 def log_multigamma(a: float, p: int) -> float:
+    """log Γ_p(a) = p(p − 1)/4 · log π + the sum over j < p of log Γ(a − j/2)."""
     total = p * (p - 1) / 4 * math.log(math.pi)
     for j in range(0, p - 1, 2):  # Legendre's duplication formula takes two terms at once.
         total += math.lgamma(2 * a - j - 1) + (2 - 2 * a + j) * math.log(2) + math.log(math.pi) / 2
-    return total + math.lgamma(a - (p - 1) / 2) if p % 2 else total
+    if p % 2:
+        return total + math.lgamma(a - (p - 1) / 2)
+    return total
 
 
 @compiled
 def digamma_and_trigamma(x: float) -> tuple[float, float]:
-    """By recurrence up to 10 and the asymptotic series; scipy's cannot be cached by numba."""
-    digamma = trigamma = 0.0
-    while x < 10:
+    """ψ(x) and ψ′(x), written out because numba cannot cache calls to scipy's.
+
+    By recurrence, then the asymptotic series (Abramowitz and Stegun, 6.3.18 and 6.4.12).
+    """
+    digamma = 0.0
+    trigamma = 0.0
+    while x < _SERIES_FROM:
         digamma -= 1 / x
         trigamma += 1 / (x * x)
         x += 1
@@ -65,7 +81,7 @@ def digamma_and_trigamma(x: float) -> tuple[float, float]:
 
 
 @compiled
-def add_product(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
+def add_product(left: FloatArray, right: FloatArray, out: FloatArray) -> None:
     """``out += left @ right``, for a long last axis."""
     for row in range(left.shape[0]):
         blocked = left.shape[1] // 4 * 4
@@ -81,7 +97,7 @@ def add_product(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
 
 
 @compiled
-def weighted_sums(weights: np.ndarray, values: np.ndarray, out: np.ndarray) -> None:
+def weighted_sums(weights: FloatArray, values: FloatArray, out: FloatArray) -> None:
     """``out = weights @ values.T``, for a long last axis."""
     for row in range(weights.shape[0]):
         for column in range(values.shape[0]):
@@ -92,8 +108,11 @@ def weighted_sums(weights: np.ndarray, values: np.ndarray, out: np.ndarray) -> N
 
 
 @compiled
-def softmax_columns(scores: np.ndarray, highest: np.ndarray, totals: np.ndarray) -> None:
-    """Turn (K, n) log weights into probabilities; a normaliser is exp(highest) / total."""
+def softmax_columns(scores: FloatArray, highest: FloatArray, totals: FloatArray) -> None:
+    """Turn (K, n) log weights into probabilities in place.
+
+    Fills (n,) ``highest`` and ``totals`` so that an item's normaliser is exp(highest) / total.
+    """
     n_components, n = scores.shape
     highest.fill(-np.inf)
     totals.fill(0.0)
@@ -113,22 +132,24 @@ def softmax_columns(scores: np.ndarray, highest: np.ndarray, totals: np.ndarray)
 
 
 @compiled
-def normalise_columns(scores: np.ndarray) -> float:
+def normalise_columns(scores: FloatArray) -> float:
     """Turn (K, n) log weights into probabilities in place; return the summed log normalisers."""
-    highest, totals = np.empty(scores.shape[1]), np.empty(scores.shape[1])
+    highest = np.empty(scores.shape[1])
+    totals = np.empty(scores.shape[1])
     softmax_columns(scores, highest, totals)
-    total, product = 0.0, 1.0
+    total = 0.0
+    product = 1.0  # One logarithm of a product is cheaper than one for each item.
     for item in range(len(totals)):
         total += highest[item]
         product *= totals[item]
-        if product < 1e-200:
+        if product < _SMALLEST_PRODUCT:
             total -= math.log(product)
             product = 1.0
     return total - math.log(product)
 
 
 @compiled
-def evaluate_gate(coefficients: np.ndarray, design: np.ndarray, gate: np.ndarray) -> float:
+def evaluate_gate(coefficients: FloatArray, design: FloatArray, gate: FloatArray) -> float:
     """Fill ``gate`` with the (K, n) prior probabilities; return the summed log normalisers."""
     gate.fill(0.0)
     add_product(coefficients, design, gate)
@@ -138,9 +159,9 @@ def evaluate_gate(coefficients: np.ndarray, design: np.ndarray, gate: np.ndarray
 @compiled
 def _exp_of_negative(x: float) -> float:
     """exp to within 1e-13, by a series and squaring: unlike the library's, it vectorises."""
-    y = x * (1 / 64)
+    y = x * (1 / 2**_SQUARINGS)
     tail = 1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320 + y / 362880)))
     value = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * tail))))
-    for _ in range(6):
+    for _ in range(_SQUARINGS):
         value *= value
-    return value if x > -40 else 0.0
+    return value if x > _NEGLIGIBLE_EXPONENT else 0.0

@@ -1,10 +1,10 @@
 """Data with known parameters, from a Wishart mixture or a mixture of experts."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ctrp_wishart.common.checks import check_count
+from ctrp_wishart.common.types import FloatArray, IntArray, Seed
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.gates import check_covariates, log_gate
 from ctrp_wishart.models.validation import (
@@ -18,9 +18,43 @@ from ctrp_wishart.models.wishart import draw_wishart
 
 
 def simulate_mixture(
-    n: int, weights: Any, dof: Any, scales: Any, *, random_state: Any = None
-) -> tuple[np.ndarray, np.ndarray]:
-    """Draw n matrices and their labels, given (K,) weights, (K,) dof and (K, p, p) scales."""
+    n: int, weights: ArrayLike, dof: ArrayLike, scales: ArrayLike, *, random_state: Seed = None
+) -> tuple[FloatArray, IntArray]:
+    """Draw matrices from a mixture of Wishart distributions.
+
+    Parameters
+    ----------
+    n : int
+        How many matrices to draw.
+    weights : array-like of shape (K,)
+        The components' shares, which sum to 1.
+    dof : float or array-like of shape (K,)
+        The degrees of freedom ν, each above p − 1.
+    scales : array-like of shape (K, p, p)
+        The scale matrices Σ. A component's mean is νΣ.
+    random_state : int, Generator or RandomState, optional
+        The seed. By default every call draws its own.
+
+    Returns
+    -------
+    matrices : ndarray of shape (n, p, p)
+        The draws.
+    labels : ndarray of shape (n,)
+        The component that each came from, from 0.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range, or the shapes disagree.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> scales = [[[1, 0], [0, 1]], [[10, 3], [3, 10]]]
+    >>> matrices, truth = cw.simulate_mixture(100, [0.5, 0.5], [8, 30], scales, random_state=0)
+    >>> matrices.shape, truth.shape
+    ((100, 2, 2), (100,))
+    """
     dof, scales = _check_components(dof, scales)
     probabilities = np.tile(check_weights(weights, len(scales)), (check_count(n, "n"), 1))
     rng = np.random.default_rng(seed_sequence(random_state))
@@ -28,39 +62,82 @@ def simulate_mixture(
 
 
 def simulate_moe(
-    covariates: Any,
-    coef: Any,
-    dof: Any,
-    scales: Any,
+    covariates: ArrayLike,
+    coef: ArrayLike,
+    dof: ArrayLike,
+    scales: ArrayLike,
     *,
-    intercept: Any = None,
-    random_state: Any = None,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Draw a matrix and its label for each row of (n, q) covariates.
+    intercept: ArrayLike | None = None,
+    random_state: Seed = None,
+) -> tuple[FloatArray, IntArray]:
+    """Draw a matrix for each row of covariates, from a mixture of Wishart experts.
 
-    ``coef`` is (K, q) and ``intercept`` (K,), zero by default; the rest as in ``simulate_mixture``.
+    An item with covariates x picks its component by the softmax of ``intercept + coef @ x``.
+
+    Parameters
+    ----------
+    covariates : DataFrame or array-like of shape (n, q)
+        Each item's covariates, without a column of ones.
+    coef : array-like of shape (K, q)
+        Each component's slopes in the gate.
+    dof : float or array-like of shape (K,)
+        The degrees of freedom ν, each above p − 1.
+    scales : array-like of shape (K, p, p)
+        The scale matrices Σ. A component's mean is νΣ.
+    intercept : array-like of shape (K,), optional
+        Each component's intercept in the gate; zero by default.
+    random_state : int, Generator or RandomState, optional
+        The seed. By default every call draws its own.
+
+    Returns
+    -------
+    matrices : ndarray of shape (n, p, p)
+        The draws.
+    labels : ndarray of shape (n,)
+        The component that each came from, from 0.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range, or the shapes disagree.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> import numpy as np
+    >>> x = np.linspace(-2, 2, 100)
+    >>> scales = [[[1, 0], [0, 1]], [[10, 3], [3, 10]]]
+    >>> matrices, truth = cw.simulate_moe(x, [[2], [0]], [8, 30], scales, random_state=0)
+    >>> bool(x[truth == 0].mean() > x[truth == 1].mean())
+    True
     """
     dof, scales = _check_components(dof, scales)
     values, names = check_covariates(covariates, None)
-    coef = as_numbers(coef, "coef")
-    intercept = np.zeros(len(scales)) if intercept is None else as_numbers(intercept, "intercept")
-    for name, given, shape in [
-        ("coef", coef, (len(scales), len(names))),
-        ("intercept", intercept, (len(scales),)),
-    ]:
-        if given.shape != shape or not np.isfinite(given).all():
-            raise InputError(f"{name} has shape {given.shape}. Give finite numbers of {shape}.")
+    n_components = len(scales)
+    if intercept is None:
+        intercept = np.zeros(n_components)
+    coef = _check_finite(coef, "coef", (n_components, len(names)))
+    intercept = _check_finite(intercept, "intercept", (n_components,))
+    probabilities = np.exp(log_gate(intercept, coef, values))
     rng = np.random.default_rng(seed_sequence(random_state))
-    return draw_from_components(np.exp(log_gate(intercept, coef, values)), dof, scales, rng)
+    return draw_from_components(probabilities, dof, scales, rng)
 
 
 def draw_from_components(
-    probabilities: np.ndarray, dof: np.ndarray, scales: np.ndarray, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
+    probabilities: FloatArray, dof: FloatArray, scales: FloatArray, rng: np.random.Generator
+) -> tuple[FloatArray, IntArray]:
+    """For each row of (n, K) probabilities, draw a label and then a Wishart matrix."""
     labels = rng.multinomial(1, probabilities).argmax(axis=1)
     return draw_wishart(dof[labels], scales[labels], rng), labels
 
 
-def _check_components(dof: Any, scales: Any) -> tuple[np.ndarray, np.ndarray]:
+def _check_components(dof: ArrayLike, scales: ArrayLike) -> tuple[FloatArray, FloatArray]:
     scales = check_matrices(scales, "scales")
     return check_dof(dof, len(scales), scales.shape[1]), scales
+
+
+def _check_finite(given: ArrayLike, name: str, shape: tuple[int, ...]) -> FloatArray:
+    values = as_numbers(given, name)
+    if values.shape != shape or not np.isfinite(values).all():
+        raise InputError(f"{name} has shape {values.shape}. Give finite numbers of {shape}.")
+    return values

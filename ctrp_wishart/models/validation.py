@@ -1,36 +1,45 @@
 """Checks of what users give to an estimator."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ctrp_wishart.common.checks import check_count
+from ctrp_wishart.common.types import BoolArray, FloatArray, Seed
 from ctrp_wishart.errors import InputError
 
 # Loose enough for matrices that were computed in float32.
 _SYMMETRY_TOLERANCE = 1e-5
 _SMALLEST_EIGENVALUE = 1e-14
+_SEED_BYTES = 16
+_NOT_DEFINITE = "is not positive definite"
+_MAKE_DEFINITE = "Estimate it from more samples than it has rows, shrink it towards its diagonal"
 
 
-def check_matrices(matrices: Any, what: str = "matrices") -> np.ndarray:
-    """An (n, p, p) float64 array of symmetric positive definite matrices, or an InputError."""
+def check_matrices(matrices: ArrayLike, what: str = "matrices") -> FloatArray:
+    """An (n, p, p) float64 array of symmetric positive definite matrices, or an InputError.
+
+    ``what`` is the argument's name in messages.
+    """
     stack = _stack(matrices, what)
-    _refuse(~np.isfinite(stack).all(axis=(1, 2)), what, "holds NaN or infinity", "Fill its gaps")
+    has_gaps = np.any(~np.isfinite(stack), axis=(1, 2))
+    _refuse(has_gaps, what, "holds NaN or infinity", "Fill its gaps")
     variances = np.diagonal(stack, axis1=1, axis2=2)
-    not_definite = (
-        "is not positive definite",
-        "Estimate it from more samples than it has rows, shrink it towards its diagonal",
-    )
-    _refuse((variances <= 0).any(axis=1), what, *not_definite)
+    _refuse(np.any(variances <= 0, axis=1), what, _NOT_DEFINITE, _MAKE_DEFINITE)
+
+    # Judging correlations makes the tolerances independent of the variables' units.
     deviations = np.sqrt(variances)
     correlations = stack / deviations[:, :, None] / deviations[:, None, :]
     asymmetry = np.abs(correlations - correlations.transpose(0, 2, 1)).max(axis=(1, 2))
     _refuse(asymmetry > _SYMMETRY_TOLERANCE, what, "is not symmetric", "Use (S + S.T) / 2")
-    _refuse(np.linalg.eigvalsh(correlations)[:, 0] < _SMALLEST_EIGENVALUE, what, *not_definite)
+    smallest_eigenvalues = np.linalg.eigvalsh(correlations).min(axis=1)
+    _refuse(smallest_eigenvalues < _SMALLEST_EIGENVALUE, what, _NOT_DEFINITE, _MAKE_DEFINITE)
     return (stack + stack.transpose(0, 2, 1)) / 2
 
 
-def check_n_components(n_components: Any, n: int) -> int:
+def check_n_components(n_components: int, n: int) -> int:
+    """K as a whole number from 1 to the number of matrices, ``n``."""
     if check_count(n_components, "n_components") > n:
         raise InputError(
             f"K is {n_components}, but there are only {n} matrices. Choose K of at most {n}."
@@ -38,7 +47,7 @@ def check_n_components(n_components: Any, n: int) -> int:
     return int(n_components)
 
 
-def check_dof(dof: Any, n_components: int, p: int) -> np.ndarray:
+def check_dof(dof: ArrayLike, n_components: int, p: int) -> FloatArray:
     """One ν for each component, from one number or K."""
     try:
         values = np.broadcast_to(np.asarray(dof, dtype=float), (n_components,)).copy()
@@ -49,23 +58,25 @@ def check_dof(dof: Any, n_components: int, p: int) -> np.ndarray:
     return values
 
 
-def check_weights(weights: Any, n_components: int) -> np.ndarray:
+def check_weights(weights: ArrayLike, n_components: int) -> FloatArray:
+    """K shares that sum to 1."""
     values = as_numbers(weights, "weights")
     if values.shape != (n_components,) or (values < 0).any() or not np.isclose(values.sum(), 1):
         raise InputError(f"weights is {weights!r}. Give {n_components} shares that sum to 1.")
-    return values / values.sum()
+    return values / float(values.sum())
 
 
-def seed_sequence(random_state: Any) -> np.random.SeedSequence:
+def seed_sequence(random_state: Seed) -> np.random.SeedSequence:
     """The root of a fit's random streams. None draws from the system, never from global state."""
     if isinstance(random_state, np.random.Generator | np.random.RandomState):
-        return np.random.SeedSequence(int.from_bytes(random_state.bytes(16), "little"))
+        return np.random.SeedSequence(int.from_bytes(random_state.bytes(_SEED_BYTES), "little"))
     if random_state is None:
         return np.random.SeedSequence()
     return np.random.SeedSequence(check_count(random_state, "random_state", minimum=0))
 
 
-def as_numbers(values: Any, what: str) -> np.ndarray:
+def as_numbers(values: ArrayLike, what: str) -> FloatArray:
+    """A float64 array of any shape, or an InputError that calls the argument ``what``."""
     try:
         if not np.iscomplexobj(values):
             return np.asarray(values, dtype=np.float64)
@@ -74,15 +85,10 @@ def as_numbers(values: Any, what: str) -> np.ndarray:
     raise InputError(f"{what} is not an array of real numbers. Give numbers only.")
 
 
-def _stack(matrices: Any, what: str) -> np.ndarray:
-    if isinstance(matrices, list | tuple) or getattr(matrices, "dtype", None) == np.dtype(object):
-        matrices = [as_numbers(item, f"{what}[{index}]") for index, item in enumerate(matrices)]
-        for index, item in enumerate(matrices):
-            if item.shape != matrices[0].shape:
-                raise InputError(
-                    f"{what}[{index}] has shape {item.shape}, but {what}[0] has "
-                    f"{matrices[0].shape}. Give matrices of one size."
-                )
+def _stack(matrices: ArrayLike, what: str) -> FloatArray:
+    holds_objects = getattr(matrices, "dtype", None) == np.dtype(object)
+    if isinstance(matrices, list | tuple) or (holds_objects and isinstance(matrices, Iterable)):
+        matrices = _of_one_shape(matrices, what)
     stack = as_numbers(matrices, what)
     if stack.ndim != 3 or stack.shape[1] != stack.shape[2] or stack.size == 0:
         raise InputError(
@@ -92,7 +98,19 @@ def _stack(matrices: Any, what: str) -> np.ndarray:
     return stack
 
 
-def _refuse(bad: Any, what: str, cause: str, remedy: str) -> None:
+def _of_one_shape(matrices: Iterable[ArrayLike], what: str) -> list[FloatArray]:
+    """Convert one at a time, so that a message can name the matrix at fault."""
+    arrays = [as_numbers(item, f"{what}[{index}]") for index, item in enumerate(matrices)]
+    for index, array in enumerate(arrays):
+        if array.shape != arrays[0].shape:
+            raise InputError(
+                f"{what}[{index}] has shape {array.shape}, but {what}[0] has "
+                f"{arrays[0].shape}. Give matrices of one size."
+            )
+    return arrays
+
+
+def _refuse(bad: BoolArray, what: str, cause: str, remedy: str) -> None:
     if bad.any():
         first, *others = np.flatnonzero(bad)
         more = f" (so too {len(others)} more, from {what}[{others[0]}])" if others else ""

@@ -3,10 +3,18 @@
 The log density is the dot product of a matrix's *features* (its lower triangle row by row, its
 log determinant, and 1) with a component's *natural parameters*. Summed features are a cluster's
 sufficient statistics. Items lie on the last axis, so that loops over them vectorise.
+
+From Mai and Zhao, "Mixture model", with one line for each kind of feature:
+
+    log f(S | ν, Σ) = −tr(Σ⁻¹S)/2                                ENTRIES
+                      + (ν − p − 1)/2 · log|S|                   LOG_DET
+                      − ν/2 · (p·log 2 + log|Σ|) − log Γ_p(ν/2)  COUNT
 """
 
 import numpy as np
 from scipy.special import multigammaln
+
+from ctrp_wishart.common.types import FloatArray
 
 # Places along the axis of features. Natural parameters have their coefficients in the same places.
 LOG_DET = -2
@@ -19,58 +27,76 @@ N_EXTRA_FEATURES = 2
 """The features that follow the entries."""
 
 
-def wishart_features(matrices: np.ndarray) -> np.ndarray:
+def count_features(p: int) -> int:
+    """How many features a p × p matrix has."""
+    return p * (p + 1) // 2 + N_EXTRA_FEATURES
+
+
+def wishart_features(matrices: FloatArray) -> FloatArray:
     """The (p(p+1)/2 + 2, n) features of n positive definite matrices."""
-    rows, columns = np.tril_indices(matrices.shape[-1])
-    features = np.ones((len(rows) + 2, len(matrices)))
-    features[:-2] = matrices[:, rows, columns].T
-    features[-2] = log_determinants(matrices)
+    n, p, _ = matrices.shape
+    rows, columns = np.tril_indices(p)
+    features = np.empty((count_features(p), n))
+    features[ENTRIES] = matrices[:, rows, columns].T
+    features[LOG_DET] = log_determinants(matrices)
+    features[COUNT] = 1
     return features
 
 
-def natural_parameters(dof: np.ndarray, scales: np.ndarray) -> np.ndarray:
+def natural_parameters(dof: FloatArray, scales: FloatArray) -> FloatArray:
     """The (..., p(p+1)/2 + 2) natural parameters of components with any leading axes."""
     p = scales.shape[-1]
     rows, columns = np.tril_indices(p)
-    natural = np.empty((*dof.shape, len(rows) + 2))
+    natural = np.empty((*dof.shape, count_features(p)))
     precisions = np.linalg.inv(scales)
-    natural[..., :-2] = precisions[..., rows, columns] * np.where(rows == columns, -0.5, -1.0)
-    natural[..., -2] = (dof - p - 1) / 2
-    natural[..., -1] = -dof / 2 * (p * np.log(2) + log_determinants(scales))
-    natural[..., -1] -= multigammaln(dof / 2, p)
+    # An entry off the diagonal appears twice in the trace, but once in the features.
+    natural[..., ENTRIES] = precisions[..., rows, columns] * np.where(rows == columns, -0.5, -1.0)
+    natural[..., LOG_DET] = (dof - p - 1) / 2
+    natural[..., COUNT] = -dof / 2 * (p * np.log(2) + log_determinants(scales))
+    natural[..., COUNT] -= multigammaln(dof / 2, p)
     return natural
 
 
-def log_densities(features: np.ndarray, dof: np.ndarray, scales: np.ndarray) -> np.ndarray:
+def log_densities(features: FloatArray, dof: FloatArray, scales: FloatArray) -> FloatArray:
     """The (n, K) log density of every item under every component."""
     return (natural_parameters(dof, scales) @ features).T
 
 
-def log_determinants(matrices: np.ndarray) -> np.ndarray:
+def log_determinants(matrices: FloatArray) -> FloatArray:
+    """log|S| of positive definite matrices with any leading axes."""
     diagonals = np.diagonal(np.linalg.cholesky(matrices), axis1=-2, axis2=-1)
-    return 2 * np.log(diagonals).sum(axis=-1)
+    log_roots: FloatArray = np.log(diagonals).sum(axis=-1)
+    return 2 * log_roots
 
 
-def draw_wishart(dof: np.ndarray, scales: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """One draw for each of n degrees of freedom and scales, by Bartlett's decomposition."""
+def draw_wishart(dof: FloatArray, scales: FloatArray, rng: np.random.Generator) -> FloatArray:
+    """One draw for each of n degrees of freedom and scales, by Bartlett's decomposition.
+
+    S = (LA)(LA)ᵀ, where LLᵀ = Σ and A is lower triangular, with standard normal entries below
+    the diagonal and A_jj² ~ χ²(ν − j) for j from 0.
+    """
     n, p, _ = scales.shape
     factors = np.tril(rng.standard_normal((n, p, p)), -1)
     diagonal = np.arange(p)
     factors[:, diagonal, diagonal] = np.sqrt(rng.chisquare(dof[:, None] - diagonal))
-    roots = np.linalg.cholesky(scales) @ factors
+    roots: FloatArray = np.linalg.cholesky(scales) @ factors
     return roots @ roots.transpose(0, 2, 1)
 
 
-def unpack(packed: np.ndarray) -> np.ndarray:
+def unpack(packed: FloatArray) -> FloatArray:
     """Symmetric (..., p, p) matrices from their lower triangles, row by row."""
     p = int(np.sqrt(2 * packed.shape[-1]))
     rows, columns = np.tril_indices(p)
     matrices = np.empty((*packed.shape[:-1], p, p))
-    matrices[..., rows, columns] = matrices[..., columns, rows] = packed
+    matrices[..., rows, columns] = packed
+    matrices[..., columns, rows] = packed
     return matrices
 
 
-def scales_from_natural(natural: np.ndarray) -> np.ndarray:
-    halves = unpack(natural[..., :-2])
-    scales = np.linalg.inv(-halves * (1 + np.eye(halves.shape[-1])))
+def scales_from_natural(natural: FloatArray) -> FloatArray:
+    """The (..., p, p) scale matrices Σ that ``natural_parameters`` was given."""
+    coefficients = unpack(natural[..., ENTRIES])
+    double_the_diagonal = 1 + np.eye(coefficients.shape[-1])
+    precisions = -coefficients * double_the_diagonal
+    scales = np.asarray(np.linalg.inv(precisions), dtype=np.float64)
     return (scales + np.swapaxes(scales, -1, -2)) / 2
