@@ -1,1 +1,1 @@
-"""The steps of an analysis, each turning fits or data into the tables of a result."""
+"""The stages of an analysis, and their order. Start reading at ``pipeline.py``."""

@@ -1,26 +1,46 @@
 """Placing new drugs in an earlier run's clusters."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ctrp_wishart.analysis.gate_covariates import gate_covariates
+from ctrp_wishart.analysis.stages.covariates import apply_transforms
+from ctrp_wishart.common.types import BoolArray, FloatArray
 from ctrp_wishart.data.containers import DrugCovariances, Screen
 from ctrp_wishart.data.covariances import dose_covariances
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.wishart import log_determinants
 from ctrp_wishart.records.analysis import AnalysisRecord
 
 _UNUSUAL_QUANTILE = 0.995
+_ROUNDING_MARGIN = 1e-9
+# Typical variances that differ by this factor point to another response scale.
 _OTHER_SCALE = 10.0
+_FEWEST_DRUGS_FOR_A_MEDIAN = 5
+_ALIGNMENTS_WITHOUT_DOSES = ("rank", "none")
 
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
+    """New drugs in an earlier run's clusters, as ``assign`` returns them.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        One row per drug: ``drug_id``, ``name``, the most probable ``cluster`` (from 1) and its
+        ``probability``, two flags, and ``probability_1`` to ``probability_K``.
+        ``unlike_any_cluster`` marks a drug that is further from every cluster than 99.5% of the
+        earlier drugs are from their nearest. ``other_scale`` marks every drug of a screen that
+        seems to be on another response scale.
+    excluded : pandas.DataFrame
+        The drugs that have no covariance at the earlier doses: ``drug_id``, ``name``, ``reason``.
+    warnings : list of str
+        One sentence for each thing that may make the assignments misleading.
+    """
+
     table: pd.DataFrame
-    """drug_id, name, cluster, probability, unlike_any_cluster, other_scale, probability_1, ..."""
     excluded: pd.DataFrame
     warnings: list[str]
 
@@ -32,59 +52,141 @@ def assign(
     method: str | None = None,
     align: str | None = None,
 ) -> Assignment:
-    """Use the saved dose grid and covariate transform. The defaults are the earlier run's."""
-    method, old = method or results.primary, results.data
+    """Place new drugs in the clusters of an earlier analysis, without fitting again.
+
+    Parameters
+    ----------
+    results : Results
+        The earlier analysis, from ``analyze`` or ``load_results``.
+    screen : Screen or DrugCovariances
+        The new drugs. A screen's covariances are computed with the earlier doses and shrinkage.
+        Gate covariates are computed as they were for the earlier drugs.
+    method : str, optional
+        The method whose shown fit is used, such as "em". By default ``results.primary``.
+    align : {"shared", "rank", "interpolate"}, optional
+        How a screen's doses are matched to the earlier ones; see ``dose_covariances``. By default
+        as in the earlier run, or by rank if its doses were unknown.
+
+    Returns
+    -------
+    Assignment
+        Each drug's cluster and probabilities, the drugs left out, and warnings.
+
+    Raises
+    ------
+    InputError
+        If the results have no fit by ``method``, the matrices have another size than the earlier
+        ones, or the gate uses selectivity and the screen has under half of the earlier samples.
+
+    Examples
+    --------
+    Analyse twelve made-up drugs, then place one more that varies as much as the last six:
+
+    >>> import ctrp_wishart as cw
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> rng = np.random.default_rng(0)
+    >>> def made_up(names, spreads):
+    ...     matrices = np.array([np.cov(rng.normal(0, sd, (2, 30))) for sd in spreads])
+    ...     ids = pd.Index(names, name="drug_id")
+    ...     drugs = pd.DataFrame({"name": ids}, index=ids)
+    ...     return cw.DrugCovariances(matrices, np.array([0.1, 1.0]), drugs)
+    >>> earlier = made_up(list("abcdefghijkl"), [1] * 6 + [10] * 6)
+    >>> results = cw.analyze(earlier, k=2, methods=["em"], n_resamples=2)
+    >>> placed = cw.assign(results, made_up(["mine"], [10]))
+    >>> placed.table["cluster"].item() == results.assignments["cluster"].tolist()[-1]
+    True
+    """
+    model = _shown_model(results, method or results.primary)
+    old = results.data
+    new = _at_earlier_doses(screen, old, align) if isinstance(screen, Screen) else screen
+    warnings = list(new.source.warnings)
+
+    covariates = None
+    if model.uses_covariates:
+        transformed = apply_transforms(results.transforms, results.settings.gate, new)
+        covariates = transformed.values
+        warnings += transformed.notes
+    probabilities = model.predict_proba(new.matrices, covariates)
+
+    if _at_other_doses(old, new):
+        warnings.append("These matrices are at other doses than the earlier run's.")
+    scale_warning = _scale_warning(old, new)
+    if scale_warning is not None:
+        warnings.append(scale_warning)
+
+    table = new.drugs[["name"]].assign(
+        cluster=probabilities.argmax(axis=1) + 1,
+        probability=probabilities.max(axis=1),
+        unlike_any_cluster=_unlike_any_cluster(model, old, new),
+        other_scale=scale_warning is not None,
+    )
+    for cluster, column in enumerate(probabilities.T, start=1):
+        table[f"probability_{cluster}"] = column
+    return Assignment(table.reset_index(names="drug_id"), new.excluded, warnings)
+
+
+def _shown_model(results: AnalysisRecord, method: str) -> WishartEstimator:
     if method not in results.shown:
         raise InputError(
             f"The results have no {method} fit. Choose from {', '.join(results.shown)}."
         )
-    model = results.models[method, results.shown[method]]
-    new = screen
-    if isinstance(new, Screen):
-        align = align or old.align.replace("none", "rank")
-        new = dose_covariances(new, old.doses, align, shrinkage=old.shrinkage)
-    covariates, warnings = None, list(new.source.warnings)
-    if model.uses_covariates:
-        covariates, notes = gate_covariates(results.transforms, results.settings.gate, new)
-        warnings += notes
-    probabilities = model.predict_proba(new.matrices, covariates)
-    if {new.align, old.align}.isdisjoint({"rank", "none"}) and not np.allclose(
-        new.doses, old.doses
-    ):
-        warnings.append("These matrices are at other doses than the earlier run's.")
-    if scale_warning := _scale_warning(old, new):
-        warnings.append(scale_warning)
+    return results.models[method, results.shown[method]]
+
+
+def _at_earlier_doses(screen: Screen, old: DrugCovariances, align: str | None) -> DrugCovariances:
+    if not align:
+        align = "rank" if old.align == "none" else old.align
+    return dose_covariances(screen, old.doses, align, shrinkage=old.shrinkage)
+
+
+def _at_other_doses(old: DrugCovariances, new: DrugCovariances) -> bool:
+    if old.align in _ALIGNMENTS_WITHOUT_DOSES or new.align in _ALIGNMENTS_WITHOUT_DOSES:
+        return False
+    return not np.allclose(new.doses, old.doses)
+
+
+def _unlike_any_cluster(
+    model: WishartEstimator, old: DrugCovariances, new: DrugCovariances
+) -> BoolArray:
     # Real drugs scatter more than a Wishart does, so the earlier drugs set the bar.
-    bar = np.quantile(_misfit(model, old.matrices), _UNUSUAL_QUANTILE, method="higher")
-    table = new.drugs[["name"]].assign(
-        cluster=probabilities.argmax(axis=1) + 1,
-        probability=probabilities.max(axis=1),
-        unlike_any_cluster=_misfit(model, new.matrices) > bar * (1 + 1e-9),
-        other_scale=bool(scale_warning),
-        **{f"probability_{k + 1}": column for k, column in enumerate(probabilities.T)},
-    )
-    return Assignment(table.reset_index(names="drug_id"), new.excluded, warnings)
+    bar = float(np.quantile(_misfit(model, old.matrices), _UNUSUAL_QUANTILE, method="higher"))
+    return _misfit(model, new.matrices) > bar * (1 + _ROUNDING_MARGIN)
 
 
-def _misfit(model: Any, matrices: np.ndarray) -> np.ndarray:
-    """The deviance from the nearest occupied cluster's mean."""
+def _misfit(model: WishartEstimator, matrices: FloatArray) -> FloatArray:
+    """Each matrix S's deviance from the nearest occupied cluster's mean M.
+
+    The Wishart deviance is ν (tr(M⁻¹S) − log|M⁻¹S| − p).
+    """
     occupied = np.unique(model.labels_)
     dof = model.dof_[occupied]
     means = model.scales_[occupied] * dof[:, None, None]
+    n_doses = matrices.shape[1]
     traces = np.einsum("kij,nij->nk", np.linalg.inv(means), matrices)
     log_ratios = log_determinants(matrices)[:, None] - log_determinants(means)
-    return (dof * (traces - log_ratios - matrices.shape[1])).min(axis=1)
+    deviances: FloatArray = dof * (traces - log_ratios - n_doses)
+    return np.asarray(deviances.min(axis=1))
 
 
-def _scale_warning(old: DrugCovariances, new: DrugCovariances) -> str:
-    before, now = (np.trace(each.matrices, axis1=1, axis2=2) for each in (old, new))
-    ratio = np.median(now) / np.median(before)
-    scales = {old.source.response, new.source.response} - {"unknown"}
-    outside = len(now) >= 5 or not before.min() <= np.median(now) <= before.max()
-    if len(scales) > 1 or (outside and not 1 / _OTHER_SCALE < ratio < _OTHER_SCALE):
-        return (
-            f"The screen seems to be on another response scale ({new.source.response} against "
-            f"{old.source.response}; variances {ratio:.2g} times the earlier run's), so these "
-            "assignments mean little. Check --response-unit."
-        )
-    return ""
+def _scale_warning(old: DrugCovariances, new: DrugCovariances) -> str | None:
+    old_variances = np.trace(old.matrices, axis1=1, axis2=2)
+    new_variances = np.trace(new.matrices, axis1=1, axis2=2)
+    typical = np.median(new_variances)
+    ratio = typical / np.median(old_variances)
+    far_apart = not 1 / _OTHER_SCALE < ratio < _OTHER_SCALE
+
+    # A few drugs may just be unusually weak or strong, unless no earlier drug was like them.
+    enough_drugs = len(new_variances) >= _FEWEST_DRUGS_FOR_A_MEDIAN
+    seen_before = old_variances.min() <= typical <= old_variances.max()
+    variances_disagree = far_apart and (enough_drugs or not seen_before)
+
+    named_scales = {old.source.response, new.source.response} - {"unknown"}
+    names_disagree = len(named_scales) > 1
+    if not (names_disagree or variances_disagree):
+        return None
+    return (
+        f"The screen seems to be on another response scale ({new.source.response} against "
+        f"{old.source.response}; variances {ratio:.2g} times the earlier run's), so these "
+        "assignments mean little. Check --response-unit."
+    )

@@ -2,60 +2,99 @@
 
 import hashlib
 from collections.abc import Hashable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Generic, TypeVar
 
-import numpy as np
 import pandas as pd
 
 from ctrp_wishart.common.parallel import run_tasks
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.saving import load_model
 from ctrp_wishart.models.selection import fit_with_loo
 
 Key = TypeVar("Key", bound=Hashable)
+Model = TypeVar("Model", bound=WishartEstimator)
+
+_DIGEST_LENGTH = 24
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class Plan(Generic[Model]):
+    """An unfitted estimator, and the covariates that are on offer to it."""
+
+    estimator: Model
+    covariates: pd.DataFrame | None = None
+
+    @property
+    def used_covariates(self) -> pd.DataFrame | None:
+        """The covariates for experts, and None for a plain mixture."""
+        return self.covariates if self.estimator.uses_covariates else None
+
+
+@dataclass(frozen=True, eq=False)
 class Fitter:
-    matrices: np.ndarray
-    n_jobs: int | None
-    progress: bool
-    checkpoints: Path | None
+    """Fits estimators to one set of matrices, in parallel."""
 
-    def fit(
-        self, plans: Mapping[Key, tuple[Any, pd.DataFrame | None]], what: str
-    ) -> dict[Key, Any]:
-        """Fit each estimator with its covariates, which a plain mixture does without."""
-        plans = {key: (m, x if m.uses_covariates else None) for key, (m, x) in plans.items()}
-        paths = {key: self._checkpoint(*plan) for key, plan in plans.items()}
-        fitted: dict[Key, Any] = {}
-        for key, path in paths.items():
-            with suppress(InputError):  # Absent or damaged: it is fitted again.
-                fitted |= {key: load_model(path)} if path else {}
-        pending = [key for key in plans if key not in fitted]
+    matrices: FloatArray
+    n_jobs: int | None = None
+    progress: bool = False
+    checkpoints: Path | None = None
+    """The folder in which finished fits are kept, and looked for."""
 
-        def keep(index: int, model: Any) -> None:
-            if path := paths[pending[index]]:
+    def fit(self, plans: Mapping[Key, Plan[Model]], activity: str) -> dict[Key, Model]:
+        """Fit the plans, starting them in their order. ``activity`` labels the progress bar."""
+        fitted: dict[Key, Model] = {}
+        for key, plan in plans.items():
+            earlier_fit = self._load(plan)
+            if earlier_fit is not None:
+                fitted[key] = earlier_fit
+        if fitted:
+            activity += f", resuming after {len(fitted)} finished fits"
+
+        pending_keys = [key for key in plans if key not in fitted]
+        pending = [plans[key] for key in pending_keys]
+        tasks = [
+            partial(fit_with_loo, plan.estimator, self.matrices, plan.used_covariates)
+            for plan in pending
+        ]
+        paths = [self._checkpoint(plan) for plan in pending]
+
+        def keep(position: int, model: Model) -> None:
+            path = paths[position]
+            if path is not None:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 model.save(path)
 
-        tasks = [partial(fit_with_loo, plans[k][0], self.matrices, plans[k][1]) for k in pending]
-        resumed = f", resuming after {len(fitted)} finished fits" if fitted else ""
-        description = f"{what}{resumed}" if self.progress and plans else None
+        description = activity if self.progress and plans else None
         models = run_tasks(tasks, self.n_jobs, description=description, on_result=keep)
-        fitted |= dict(zip(pending, models, strict=True))
+        fitted.update(zip(pending_keys, models, strict=True))
         return {key: fitted[key] for key in plans}
 
-    def _checkpoint(self, estimator: Any, covariates: pd.DataFrame | None) -> Path | None:
+    def _load(self, plan: Plan[Model]) -> Model | None:
+        path = self._checkpoint(plan)
+        if path is None:
+            return None
+        try:
+            model = load_model(path)
+        except InputError:  # Absent or damaged: it is fitted again.
+            return None
+        return model if isinstance(model, type(plan.estimator)) else None
+
+    def _checkpoint(self, plan: Plan[Model]) -> Path | None:
         """Named after all that decides the fit, so that no other run's is ever taken for it."""
         if self.checkpoints is None:
             return None
-        gate = None if covariates is None else covariates.to_dict("list")
-        recipe = version("ctrp-wishart"), estimator.get_params(), self.matrices.shape, gate
+        covariates = plan.used_covariates
+        recipe = (
+            version("ctrp-wishart"),
+            plan.estimator.get_params(),
+            self.matrices.shape,
+            None if covariates is None else covariates.to_dict("list"),
+        )
         digest = hashlib.sha256(repr(recipe).encode() + self.matrices.tobytes()).hexdigest()
-        return self.checkpoints / f"{estimator.method}-{digest[:24]}.npz"
+        return self.checkpoints / f"{plan.estimator.method}-{digest[:_DIGEST_LENGTH]}.npz"

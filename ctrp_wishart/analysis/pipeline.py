@@ -1,40 +1,39 @@
-"""Runs the layers in order and returns one result."""
+"""An analysis, as the list of its stages."""
 
 import platform
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-from scipy.cluster.hierarchy import linkage
-
-from ctrp_wishart.analysis import paper, tables
 from ctrp_wishart.analysis.fitting import Fitter
-from ctrp_wishart.analysis.gate_covariates import covariate_gain, fit_transforms, gate_covariates
-from ctrp_wishart.analysis.presets import estimator, ranges_of_k
-from ctrp_wishart.analysis.resampling import stability_by_k, stability_of
+from ctrp_wishart.analysis.skipping import all_skipped
+from ctrp_wishart.analysis.stages.agreement import compare_with_annotations
+from ctrp_wishart.analysis.stages.assignments import list_assignments
+from ctrp_wishart.analysis.stages.baselines import cluster_by_auc
+from ctrp_wishart.analysis.stages.cluster_stability import measure_cluster_stability
+from ctrp_wishart.analysis.stages.clusters import describe_clusters
+from ctrp_wishart.analysis.stages.covariate_gain import measure_covariate_gain
+from ctrp_wishart.analysis.stages.covariates import learn_covariates
+from ctrp_wishart.analysis.stages.criteria import select_by_criteria
+from ctrp_wishart.analysis.stages.fits import fit_models
+from ctrp_wishart.analysis.stages.paper import compare_with_paper
+from ctrp_wishart.analysis.stages.published_matrices import compare_matrices
+from ctrp_wishart.analysis.stages.settings import make_settings, repeating_call
+from ctrp_wishart.analysis.stages.shown import choose_shown_fits
+from ctrp_wishart.analysis.stages.similar_drugs import find_similar_drugs
+from ctrp_wishart.analysis.stages.stability_by_k import measure_stability_by_k
 from ctrp_wishart.analysis.verdict import findings
-from ctrp_wishart.common.checks import check_choice, check_count
 from ctrp_wishart.common.parallel import one_blas_thread
-from ctrp_wishart.data.annotations import all_classes
+from ctrp_wishart.common.types import FilePath
 from ctrp_wishart.data.containers import DrugCovariances, Screen
 from ctrp_wishart.data.covariances import dose_covariances
 from ctrp_wishart.errors import FitWarning, InputError
-from ctrp_wishart.evaluation import baselines
-from ctrp_wishart.evaluation.agreement import agreement_table
-from ctrp_wishart.evaluation.mechanisms import predict_mechanisms
-from ctrp_wishart.evaluation.scoreboard import scoreboard
-from ctrp_wishart.models.methods import ESTIMATORS, is_bayesian
-from ctrp_wishart.models.selection import choose_k
-from ctrp_wishart.records.analysis import N_NEAREST, AucHeatmap
-from ctrp_wishart.records.settings import GATES, PRESETS, STRUCTURES, Settings
+from ctrp_wishart.records.settings import Settings
 from ctrp_wishart.results import Results
-from ctrp_wishart.similarity.neighbours import neighbour_table
-from ctrp_wishart.similarity.views import drug_similarity
 
+_FEWEST_DRUGS = 3
 _PACKAGES = ("ctrp-wishart", "numpy", "scipy", "pandas", "numba", "rdkit", "arviz-stats")
 
 
@@ -53,149 +52,193 @@ def analyze(
     n_resamples: int = 20,
     n_jobs: int | None = -1,
     progress: bool = False,
-    checkpoints: str | Path | None = None,
+    checkpoints: FilePath | None = None,
     published: DrugCovariances | None = None,
 ) -> Results:
-    """Cluster the drugs by every method and K, and evaluate the clusters.
+    """Cluster the drugs by every method and K, evaluate the clusters, and find similar drugs.
 
-    ``structure`` and ``gate`` choose the experts' covariates. Finished fits are kept in the folder
-    ``checkpoints`` and reused. ``published`` are matrices to compare those of ``data`` with.
+    Parameters
+    ----------
+    data : DrugCovariances or Screen
+        At least three drugs. A screen goes through ``dose_covariances`` with its defaults.
+    k : int or iterable of int, optional
+        The numbers of clusters to try. By default 2 to 11, and at most one for every six drugs;
+        with fewer than 18 drugs, 1 and 2.
+    methods : iterable of str, optional
+        Any of "em", "em-moe", "bayes" and "bayes-moe"; by default all four. Where the drugs have
+        no covariates, the two mixtures of experts ("-moe") are skipped.
+    preset : {"default", "paper"}, default "default"
+        "default" shows every method at the K that stability recommends. "paper" follows Mai and
+        Zhao: their prior and structure covariate, K up to 8 for the samplers, and each method
+        shown at the K that its own criterion selects.
+    structure : {"fingerprint", "tanimoto", "none"}, optional
+        The covariate of chemical structure: the first principal component of the fingerprints,
+        that of the Tanimoto distances, or none. By default "fingerprint", or "tanimoto" in the
+        paper's preset.
+    gate : {"drug", "selectivity", "all"}, default "drug"
+        The experts' covariates: what the drug table says (status, structure and your own
+        columns), principal components of which samples respond, or both.
+    seed : int, default 0
+        Seeds the fits, the resamples and the permutation tests.
+    n_chains : int, default 4
+        The number of chains of each Bayesian fit.
+    n_draws : int, default 2000
+        The draws that each chain keeps; at least 50.
+    n_warmup : int, default 1000
+        The draws that each chain discards first.
+    n_resamples : int, default 20
+        How often the data are resampled to measure stability.
+    n_jobs : int or None, default -1
+        The number of fits that run at once; -1 uses every core.
+    progress : bool, default False
+        Whether to show progress bars.
+    checkpoints : path, optional
+        A folder that keeps each finished fit. A later run with the same data and settings
+        reuses them.
+    published : DrugCovariances, optional
+        Matrices to compare those of ``data`` with, such as ``load_ctrp_published()``.
+
+    Returns
+    -------
+    Results
+        The findings, tables and models. A table that the data cannot support is None, and
+        ``skipped`` says why.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, fewer than three drugs have a covariance, or none of the
+        methods can run.
+
+    See Also
+    --------
+    assign : Place other drugs in the clusters.
+    load_results : Read what ``Results.save`` wrote.
+
+    Examples
+    --------
+    Twelve made-up drugs, of which the last six vary a hundred times as much:
+
+    >>> import ctrp_wishart as cw
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> rng = np.random.default_rng(0)
+    >>> spreads = [1] * 6 + [10] * 6
+    >>> matrices = np.array([np.cov(rng.normal(0, sd, (2, 30))) for sd in spreads])
+    >>> ids = pd.Index(list("abcdefghijkl"), name="drug_id")
+    >>> drugs = pd.DataFrame({"name": ids}, index=ids)
+    >>> data = cw.DrugCovariances(matrices, np.array([0.1, 1.0]), drugs)
+    >>> results = cw.analyze(data, k=2, methods=["em"], n_resamples=2)
+    >>> results.clusters["size"].tolist()
+    [6, 6]
+    >>> results.skipped["example_curves"]
+    'These data hold covariances, not the curves behind them.'
     """
-    data = dose_covariances(data) if isinstance(data, Screen) else data
-    if not isinstance(data, DrugCovariances):
-        raise InputError("analyze takes what read_screen, read_matrices or a CTRP loader returns.")
-    if (n := len(data.drugs)) < 3:
-        raise InputError(
-            f"{data.source.name}: only {n} drugs have a covariance, and an analysis needs three. "
-            "See `ctrp-wishart inspect`, and try another --align or --shrinkage auto."
-        )
-    structure = structure or ("tanimoto" if preset == "paper" else "fingerprint")
-    settings = Settings(
-        preset=check_choice("preset", preset, PRESETS),
-        ks=ranges_of_k(n, preset, k, methods),
-        seed=check_count(seed, "seed", 0),
-        structure=check_choice("structure", structure, STRUCTURES),
-        gate=check_choice("gate", gate, GATES),
-        n_chains=check_count(n_chains, "n_chains"),
-        n_draws=check_count(n_draws, "n_draws", 50),
-        n_warmup=check_count(n_warmup, "n_warmup", 0),
-        n_resamples=check_count(n_resamples, "n_resamples"),
+    data = _checked_covariances(data)
+    settings = make_settings(
+        len(data.drugs),
+        k=k,
+        methods=methods,
+        preset=preset,
+        structure=structure,
+        gate=gate,
+        seed=seed,
+        n_chains=n_chains,
+        n_draws=n_draws,
+        n_warmup=n_warmup,
+        n_resamples=n_resamples,
     )
-    chosen = {name: value for name, value in vars(settings).items() if name != "ks"}
-    chosen |= {"methods": list(settings.ks), "k": k and next(iter(settings.ks.values()))}
-    command = f"cw.analyze(data, {', '.join(f'{key}={v!r}' for key, v in chosen.items())})"
+    command = repeating_call(settings, k_was_given=k is not None)
     fitter = Fitter(data.matrices, n_jobs, progress, Path(checkpoints) if checkpoints else None)
     # Every model keeps its warnings, and the findings repeat those of the fits that are shown.
     with one_blas_thread(), warnings.catch_warnings(action="ignore", category=FitWarning):
-        results = _run(data, settings, fitter, published, command)
+        results = _run_stages(data, published, settings, fitter, command)
     return replace(results, findings=findings(results))
 
 
-class _Skipped(dict[str, str]):
-    def attempt(self, name: str, step: Callable[..., Any], *arguments: Any) -> Any:
-        """A step's result, or None and a recorded reason if the data cannot support it."""
-        try:
-            return step(*arguments)
-        except InputError as reason:
-            self[name] = str(reason)
-            return None
-
-
-def _run(
-    data: DrugCovariances, settings: Settings, fitter: Fitter, published: Any, command: str
+def _run_stages(
+    data: DrugCovariances,
+    published: DrugCovariances | None,
+    settings: Settings,
+    fitter: Fitter,
+    command: str,
 ) -> Results:
-    skipped, drugs, seed = _Skipped(), data.drugs, settings.seed
-    attempt = skipped.attempt
-    transforms = fit_transforms(data, settings.structure)
-    covariates, notes = gate_covariates(transforms, settings.gate, data)
-    ranges = _runnable(settings, covariates, skipped)
-    every_k = sorted({k for ks in ranges.values() for k in ks})
-    # Stability is measured on the EM mixture, so that is fitted whatever was asked for.
-    keys = [(method, k) for method, ks in ({"em": every_k} | ranges).items() for k in ks]
-    # With a sampler first, the other cores run EM while it compiles.
-    order = sorted(keys, key=lambda key: key != keys[-1])
-    fits = fitter.fit({key: (estimator(settings, *key), covariates) for key in order}, "Fitting")
-    mixtures = {k: fits["em", k] for k in every_k}
-    fits = {key: fits[key] for key in keys if key[0] in ranges}
+    drugs = data.drugs
+    seed = settings.seed
 
-    choices = {method: choose_k({k: fits[method, k] for k in ks}) for method, ks in ranges.items()}
-    by_elpd = max(
-        (c.k for method, c in choices.items() if is_bayesian(method)), default=every_k[-1]
+    # At which doses does a drug tell samples apart? Fit, choose K, and describe the clusters.
+    covariates = learn_covariates(data, settings.structure, settings.gate)
+    fits = fit_models(covariates, settings, fitter)
+    criteria = select_by_criteria(fits)
+    by_k = measure_stability_by_k(data, fits.mixtures, criteria.selected, settings, fitter)
+    shown = choose_shown_fits(fits, criteria.selected, by_k.recommended_k, settings)
+    stability = measure_cluster_stability(
+        data, shown.primary_model, covariates.values, settings, fitter
     )
-    stability = attempt("stability", stability_by_k, data, mixtures, by_elpd, settings, fitter)
-    shown = {method: choice.k for method, choice in choices.items()}
-    if settings.preset == "default" and stability is not None:
-        shown = dict.fromkeys(shown, int(stability["k"][stability["recommended"]].item()))
-    wants_experts = settings.preset == "paper" or settings.gate != "drug"
-    primary = max(shown, key=lambda m: (is_bayesian(m), m.endswith("moe") == wants_experts))
-    shown_fits, model = {key: fits[key] for key in shown.items()}, fits[primary, shown[primary]]
-    stable = attempt("drug_stability", stability_of, data, model, covariates, settings, fitter)
-    by_cluster, by_drug = stable or (float("nan"), None)
+    described = describe_clusters(data, shown, stability.by_cluster)
+    gain = measure_covariate_gain(data, covariates.transforms, fits, shown, settings, fitter)
 
-    classes = all_classes(drugs)
-    heatmap, clusterings = _baselines(data, sorted({*every_k, classes.nunique()} - {0}), skipped)
-    clusterings = {key: pd.Series(m.labels_, drugs.index) for key, m in fits.items()} | clusterings
-    block = heatmap.block if heatmap else None
-    drug_sets = {"all": drugs.index} | ({"complete-auc": heatmap.block.columns} if heatmap else {})
-    similarity = drug_similarity(data.auc, drugs, curves=data.curves, matrices=data.matrices)
-    kept = {*shown.items(), *((method, choice.k) for method, choice in choices.items())}
-    gain_inputs = data, transforms, settings, fits, shown.get("bayes-moe", shown[primary]), fitter
+    # Which samples respond to a drug? This uses none of the stages above.
+    similar = find_similar_drugs(data.auc, drugs, seed, curves=data.curves, matrices=data.matrices)
+
+    # How do the clusters fare against simple baselines, known mechanisms and the paper?
+    baselines = cluster_by_auc(data, fits.ks)
+    clusterings = fits.clusterings(drugs.index) | baselines.clusterings
+    assignments = list_assignments(drugs, clusterings, fits.models)
+    block = baselines.complete_block
+    agreement = compare_with_annotations(drugs, clusterings, shown.ks, block, seed)
+    paper = compare_with_paper(data, fits, block, settings, fitter)
+    matrices = compare_matrices(data, published)
+
     return Results(
         data=data,
         settings=settings,
         command=command,
-        versions={"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+        versions=_versions(),
         findings=[],
-        notes=notes + [f"{m}: {note}" for m, choice in choices.items() for note in choice.notes],
-        skipped=skipped,
-        models={key: m for key, m in fits.items() if key in kept or not is_bayesian(key[0])},
-        shown=shown,
-        primary=primary,
-        transforms=transforms,
-        assignments=tables.assignments(data, clusterings, fits),
-        selection=tables.selection(choices),
-        clusters=tables.clusters(data, shown_fits, primary, by_cluster),
-        parameters=tables.parameters(shown_fits),
-        covariates=covariates.reset_index(names="drug_id") if covariates.shape[1] else None,
-        covariate_gain=attempt("covariate_gain", covariate_gain, *gain_inputs),
-        stability=stability,
-        drug_stability=stable and drugs[["name"]].assign(stability=by_drug).reset_index(),
-        agreement=attempt("agreement", agreement_table, classes, clusterings, drug_sets, seed),
-        enrichment=attempt("enrichment", tables.enrichment, data, shown_fits),
-        nearest=neighbour_table(similarity, drugs, N_NEAREST),
-        mechanisms=attempt(
-            "mechanisms", predict_mechanisms, similarity.views["combined"], drugs, seed
+        notes=covariates.notes + criteria.notes,
+        skipped=all_skipped(
+            fits, by_k, stability, baselines, gain, agreement, similar, described, paper, matrices
         ),
-        scoreboard=attempt("scoreboard", scoreboard, similarity, drugs, seed),
-        example_curves=attempt("example_curves", tables.example_curves, data, model),
-        auc_heatmap=heatmap,
-        paper_comparison=attempt(
-            "paper_comparison", paper.paper_comparison, data, settings, fits, block, fitter
-        ),
-        matrix_comparison=attempt("matrix_comparison", paper.matrix_comparison, data, published),
+        models=shown.kept_models,
+        shown=shown.ks,
+        primary=shown.primary,
+        transforms=covariates.transforms,
+        assignments=assignments,
+        selection=criteria.table,
+        clusters=described.clusters,
+        parameters=described.parameters,
+        covariates=covariates.table,
+        covariate_gain=gain.table,
+        stability=by_k.table,
+        drug_stability=stability.by_drug,
+        agreement=agreement.scores,
+        enrichment=agreement.enrichment,
+        nearest=similar.nearest,
+        mechanisms=similar.mechanisms,
+        scoreboard=similar.scoreboard,
+        example_curves=described.example_curves,
+        auc_heatmap=baselines.heatmap,
+        paper_comparison=paper.table,
+        matrix_comparison=matrices.table,
     )
 
 
-def _runnable(settings: Settings, covariates: pd.DataFrame, skipped: _Skipped) -> dict:
-    reason = (
-        "The experts need covariates, such as status or SMILES in --drugs, or --gate selectivity."
-    )
-    for method in settings.ks:
-        if ESTIMATORS[method].uses_covariates and not covariates.shape[1]:
-            skipped[method] = reason
-    if not (ranges := {method: ks for method, ks in settings.ks.items() if method not in skipped}):
-        raise InputError(f"{reason} Or choose --methods em,bayes.")
-    return ranges
+def _checked_covariances(data: DrugCovariances | Screen) -> DrugCovariances:
+    if isinstance(data, Screen):
+        data = dose_covariances(data)
+    if not isinstance(data, DrugCovariances):
+        raise InputError("analyze takes what read_screen, read_matrices or a CTRP loader returns.")
+    if len(data.drugs) < _FEWEST_DRUGS:
+        raise InputError(
+            f"{data.source.name}: only {len(data.drugs)} drugs have a covariance, and an analysis "
+            "needs three. See `ctrp-wishart inspect`, and try another --align or --shrinkage auto."
+        )
+    return data
 
 
-def _baselines(
-    data: DrugCovariances, ks: list[int], skipped: _Skipped
-) -> tuple[AucHeatmap | None, dict]:
-    heatmap = None
-    clusterings: dict[tuple[str, int], pd.Series] = {}
-    if (block := skipped.attempt("auc_heatmap", baselines.complete_auc_block, data)) is not None:
-        heatmap = AucHeatmap(block, linkage(block.T, "complete"), linkage(block, "complete"))
-        clusterings |= baselines.cut("auc-complete", heatmap.drug_linkage, block.columns, ks)
-    if (tree := skipped.attempt("auc-correlation", baselines.correlation_tree, data)) is not None:
-        clusterings |= baselines.cut("auc-correlation", tree, data.drugs.index, ks)
-    return heatmap, clusterings
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        versions[package] = version(package)
+    return versions

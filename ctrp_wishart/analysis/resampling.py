@@ -1,78 +1,69 @@
-"""Stability by K, by cluster and by drug, and the K that it recommends."""
+"""Refitting models to resampled data."""
 
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
-from sklearn.metrics import adjusted_rand_score
 
 from ctrp_wishart.analysis.fitting import Fitter
 from ctrp_wishart.common.parallel import run_tasks
-from ctrp_wishart.common.thresholds import STABLE
+from ctrp_wishart.common.types import IntArray
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.stability import cluster_and_drug_stability, refit_labels, resample
-from ctrp_wishart.models.methods import is_bayesian
+from ctrp_wishart.evaluation.stability import refit_labels, resample
+from ctrp_wishart.models.base import WishartEstimator
+from ctrp_wishart.models.bayes import BayesianEstimator
 from ctrp_wishart.records.settings import Settings
 
+_SEED_LIMIT = 2**31
+# A refit needs only labels, which far less work settles.
+_REFIT_MOST_WARMUP = 1000
+_REFIT_DRAWS = 200
+_REFIT_EM_STARTS = 2
+_REFIT_EM_TOLERANCE = 1e-7
 
-def stability_by_k(
+
+def refit_to_resamples(
     data: DrugCovariances,
-    mixtures: dict[int, Any],
-    at_most: int,
+    models: Sequence[WishartEstimator],
+    covariates: pd.DataFrame | None,
     settings: Settings,
     fitter: Fitter,
-) -> pd.DataFrame:
-    """Recommends the largest stable K up to BIC's and ``at_most``, or else the most stable."""
-    rows = []
-    refits = _refits(data, list(mixtures.values()), None, settings, fitter, "Resampling each K")
-    for (k, model), labellings in zip(mixtures.items(), refits, strict=True):
-        scores = [adjusted_rand_score(model.labels_, labels) for labels in labellings]
-        rows.append((k, np.mean(scores), *np.quantile(scores, [0.1, 0.9])))
-    table = pd.DataFrame(rows, columns=["k", "stability", "low", "high"])
-    highest = min(mixtures, key=lambda k: (mixtures[k].collapsed_.any(), mixtures[k].bic_))
-    highest = min(highest, at_most)
-    # One cluster is always stable, so it is recommended only where a criterion asks for it.
-    eligible = table[table["k"].between(min(2, highest), highest)].set_index("k")["stability"]
-    chosen = max(eligible.index[eligible >= STABLE], default=eligible.idxmax())
-    resampled = "drugs" if data.curves is None else "samples"
-    return table.assign(recommended=table["k"] == chosen, resampled=resampled)
+    activity: str,
+) -> list[list[IntArray]]:
+    """For each model, the drugs' labels under each resample. All models see the same resamples.
 
-
-def stability_of(
-    data: DrugCovariances, model: Any, covariates: Any, settings: Settings, fitter: Fitter
-) -> tuple[pd.Series, np.ndarray]:
-    covariates = covariates if model.uses_covariates else None
-    [labellings] = _refits(data, [model], covariates, settings, fitter, "Resampling the clusters")
-    return cluster_and_drug_stability(model.labels_, labellings)
-
-
-def _refits(
-    data: DrugCovariances,
-    models: list[Any],
-    covariates: Any,
-    settings: Settings,
-    fitter: Fitter,
-    what: str,
-) -> list[list[np.ndarray]]:
+    ``activity`` labels the progress bar.
+    """
     rng = np.random.default_rng(settings.seed)
-    resamples = [resample(data, rng) for _ in range(settings.n_resamples)]
-    resamples = [r for r in resamples if len(r[1]) >= max(m.n_components for m in models)]
+    highest_k = max(model.n_components for model in models)
+    resamples = []
+    for _ in range(settings.n_resamples):
+        resampled = resample(data, rng)
+        _matrices, usable_drugs = resampled
+        if len(usable_drugs) >= highest_k:
+            resamples.append(resampled)
     if not resamples:
         raise InputError("No resample leaves enough drugs to refit. Try --shrinkage auto.")
-    tasks = [
-        partial(refit_labels, _lighter(model), each, covariates, int(rng.integers(2**31)))
-        for model in models
-        for each in resamples
-    ]
-    labels = run_tasks(tasks, fitter.n_jobs, description=what if fitter.progress else None)
-    return [labels[at : at + len(resamples)] for at in range(0, len(labels), len(resamples))]
+
+    tasks = []
+    for model in models:
+        for resampled in resamples:
+            seed = int(rng.integers(_SEED_LIMIT))
+            tasks.append(partial(refit_labels, _lighter(model), resampled, covariates, seed))
+    labels = run_tasks(tasks, fitter.n_jobs, description=activity if fitter.progress else None)
+
+    per_model = len(resamples)
+    return [labels[start : start + per_model] for start in range(0, len(labels), per_model)]
 
 
-def _lighter(model: Any) -> Any:
-    """A refit needs only labels, which far less work settles."""
-    if is_bayesian(model.method):
-        return clone(model).set_params(n_chains=1, n_warmup=min(model.n_warmup, 1000), n_draws=200)
-    return clone(model).set_params(n_init=2, tol=1e-7)
+def _lighter(model: WishartEstimator) -> WishartEstimator:
+    copy: WishartEstimator = clone(model)
+    if isinstance(model, BayesianEstimator):
+        n_warmup = min(model.n_warmup, _REFIT_MOST_WARMUP)
+        copy.set_params(n_chains=1, n_warmup=n_warmup, n_draws=_REFIT_DRAWS)
+    else:
+        copy.set_params(n_init=_REFIT_EM_STARTS, tol=_REFIT_EM_TOLERANCE)
+    return copy

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
+from ctrp_wishart.analysis.stages.baselines import BASELINE_METHODS
 from ctrp_wishart.common.thresholds import NEGLIGIBLE_ELPD, SIGNIFICANT, STABLE
 from ctrp_wishart.records.analysis import AnalysisRecord, Finding
 from ctrp_wishart.records.settings import METHOD_NAMES
 
 _WEAK_AMI = 0.2
+_STANDARD_ERRORS_OF_A_CLEAR_GAIN = 2
 _COVARIATES = {
     "drug": "What is known of a drug, such as its status or structure,",
     "selectivity": "Knowing which samples respond to a drug, from the same measurements,",
@@ -14,14 +18,24 @@ _COVARIATES = {
 
 
 def findings(results: AnalysisRecord) -> list[Finding]:
-    parts = _analysed, _clusters, _mechanism, _similarity, _trust
-    return [finding for part in parts for finding in part(results)]
+    """What was analysed, what was found, and how far to trust it, in the order of reading."""
+    return [
+        *_data(results),
+        *_clusters(results),
+        *_covariates(results),
+        *_mechanisms(results),
+        *_neighbours(results),
+        *_stability(results),
+        *_range_of_k(results),
+        *_convergence(results),
+    ]
 
 
-def _analysed(results: AnalysisRecord) -> Iterator[Finding]:
+def _data(results: AnalysisRecord) -> Iterator[Finding]:
     data = results.data
     if data.source.simulated:
-        yield Finding("analysed", "These data are simulated: no drug or result is real.", True)
+        text = "These data are simulated: no drug or result is real."
+        yield Finding("analysed", text, caution=True)
     doses = data.dose_labels
     samples = "" if data.auc is None else f" in {len(data.auc):,} samples"
     left_out = f" Left out: {len(data.excluded)}." if len(data.excluded) else ""
@@ -31,103 +45,146 @@ def _analysed(results: AnalysisRecord) -> Iterator[Finding]:
         f"({doses[0]} to {doses[-1]}){samples}.{left_out}",
     )
     for warning in data.source.warnings:
-        yield Finding("trust", warning, True)
+        yield Finding("trust", warning, caution=True)
+
+
+def _occupied_sizes(results: AnalysisRecord) -> list[int]:
+    clusters = results.clusters
+    sizes = clusters.loc[clusters["method"] == results.primary, "size"]
+    return [size for size in sizes if size > 0]
 
 
 def _clusters(results: AnalysisRecord) -> Iterator[Finding]:
-    sizes = results.clusters.query("method == @results.primary and size > 0")["size"]
-    found = (
-        f"the drugs fall into {len(sizes)} clusters of {sizes.min()} to {sizes.max()} drugs"
-        if len(sizes) > 1
-        else "the drugs form a single cluster"
-    )
+    sizes = _occupied_sizes(results)
+    if len(sizes) > 1:
+        found = f"the drugs fall into {len(sizes)} clusters of {min(sizes)} to {max(sizes)} drugs"
+    else:
+        found = "the drugs form a single cluster"
     yield Finding("found", f"By the doses at which they tell samples apart, {found}.")
-    gain = results.covariate_gain
-    if gain is not None and len(sizes) > 1:
-        clear = gain["converged"] & (
-            gain["elpd_difference"] > (2 * gain["se"]).clip(lower=NEGLIGIBLE_ELPD)
-        )
-        for name, helps in zip(gain["covariates"], clear, strict=True):
-            if name in _COVARIATES:
-                verdict = "helps" if helps else "does not clearly help"
-                yield Finding("found", f"{_COVARIATES[name]} {verdict} to predict its dose shape.")
 
 
-def _mechanism(results: AnalysisRecord) -> Iterator[Finding]:
+def _covariates(results: AnalysisRecord) -> Iterator[Finding]:
+    if results.covariate_gain is None or len(_occupied_sizes(results)) == 1:
+        return
+    for row in results.covariate_gain.to_dict("records"):
+        if row["covariates"] not in _COVARIATES:
+            continue
+        bar = max(_STANDARD_ERRORS_OF_A_CLEAR_GAIN * row["se"], NEGLIGIBLE_ELPD)
+        helps = row["converged"] and row["elpd_difference"] > bar
+        verdict = "helps" if helps else "does not clearly help"
+        subject = _COVARIATES[row["covariates"]]
+        yield Finding("found", f"{subject} {verdict} to predict its dose shape.")
+
+
+def _mechanisms(results: AnalysisRecord) -> Iterator[Finding]:
     if results.agreement is None:
         return
-    table = results.agreement.query("metric == 'ami'")
-    table = table[table["k"] == results.shown[results.primary]]
-    for row in table[table["method"] == results.primary].itertuples():
-        at_chance, weak = row.p_value > SIGNIFICANT, row.value < _WEAK_AMI
-        if row.drug_set != "all" and (not at_chance or row.n == table["n"].max()):
+    table = results.agreement
+    scores = table[(table["metric"] == "ami") & (table["k"] == results.shown[results.primary])]
+    yield from _against_chance(scores, results.primary)
+    yield from _against_baselines(scores, results.primary)
+
+
+def _against_chance(scores: pd.DataFrame, primary: str) -> Iterator[Finding]:
+    for row in scores[scores["method"] == primary].to_dict("records"):
+        at_chance = row["p_value"] > SIGNIFICANT
+        weak = row["value"] < _WEAK_AMI
+        if row["drug_set"] == "all":
+            drugs = "annotated drugs"
+        elif at_chance and row["n"] < scores["n"].max():
+            # A subset earns a sentence only as a warning.
+            drugs = "drugs with complete AUC"
+        else:
             continue
-        how = "better than chance" + (", but weakly" if weak else "")
-        drugs = "annotated drugs" if row.drug_set == "all" else "drugs with complete AUC"
+
+        if at_chance:
+            how = "no better than chance"
+        elif weak:
+            how = "better than chance, but weakly"
+        else:
+            how = "better than chance"
         yield Finding(
             "found",
-            f"On the {row.n} {drugs}, the clusters match known mechanisms "
-            f"{'no better than chance' if at_chance else how} (score {row.value:.2f}, "
-            f"where 0 is chance and 1 is perfect; p = {row.p_value:.3f}).",
-            bool(at_chance or weak),
-        )
-    scores = table[table["drug_set"] == "all"].set_index("method")["value"]
-    baselines = scores.filter(like="auc")
-    if len(baselines) and baselines.max() > scores[results.primary]:
-        yield Finding(
-            "found",
-            f"A simple baseline ({METHOD_NAMES[baselines.idxmax()]}) matches mechanisms better, "
-            f"scoring {baselines.max():.2f} with as many clusters.",
-            True,
+            f"On the {row['n']} {drugs}, the clusters match known mechanisms {how} "
+            f"(score {row['value']:.2f}, where 0 is chance and 1 is perfect; "
+            f"p = {row['p_value']:.3f}).",
+            caution=at_chance or weak,
         )
 
 
-def _similarity(results: AnalysisRecord) -> Iterator[Finding]:
-    if results.scoreboard is None:
+def _against_baselines(scores: pd.DataFrame, primary: str) -> Iterator[Finding]:
+    on_all_drugs = scores[scores["drug_set"] == "all"]
+    by_method = dict(zip(on_all_drugs["method"], on_all_drugs["value"], strict=True))
+    baselines = [method for method in by_method if method in BASELINE_METHODS]
+    if not baselines:
+        return
+    best = max(baselines, key=lambda method: by_method[method])
+    if by_method[best] > by_method[primary]:
+        yield Finding(
+            "found",
+            f"A simple baseline ({METHOD_NAMES[best]}) matches mechanisms better, "
+            f"scoring {by_method[best]:.2f} with as many clusters.",
+            caution=True,
+        )
+
+
+def _neighbours(results: AnalysisRecord) -> Iterator[Finding]:
+    """By target where targets are known, or else by class."""
+    scoreboard = results.scoreboard
+    if scoreboard is None:
         return
     for kind in ("target", "class"):
-        rows = results.scoreboard[results.scoreboard["metric"] == f"nearest_{kind}"].set_index(
-            "view"
+        rows = scoreboard[scoreboard["metric"] == f"nearest_{kind}"]
+        if rows.empty:
+            continue
+        by_view = rows.set_index("view")["value"]
+        chance = rows["chance"].iloc[0]
+        yield Finding(
+            "found",
+            f"With all evidence combined, a drug's nearest neighbour shares its {kind} "
+            f"{by_view['combined']:.0%} of the time (dose shape alone: "
+            f"{by_view['dose_shape']:.0%}; chance: {chance:.0%}).",
         )
-        if len(rows):
-            yield Finding(
-                "found",
-                f"With all evidence combined, a drug's nearest neighbour shares its {kind} "
-                f"{rows['value']['combined']:.0%} of the time (dose shape alone: "
-                f"{rows['value']['dose_shape']:.0%}; chance: {rows['chance'].iloc[0]:.0%}).",
-            )
-            return
+        return
 
 
-def _trust(results: AnalysisRecord) -> Iterator[Finding]:
+def _stability(results: AnalysisRecord) -> Iterator[Finding]:
+    table = results.stability
     k = results.shown[results.primary]
-    if results.stability is not None and k in results.stability["k"].to_numpy() and k > 1:
-        row = results.stability.set_index("k").loc[k]
-        stable = row["stability"] >= STABLE
-        best = results.stability.query("recommended").iloc[0]
-        advice = (
-            "recommends"
-            if best["stability"] >= STABLE
-            else "is low for every number that the fit supports, and best at"
-        )
+    if table is None or k == 1 or k not in table["k"].tolist():
+        return
+    shown = table[table["k"] == k].iloc[0]
+    recommended = table[table["recommended"]].iloc[0]
+    stable = shown["stability"] >= STABLE
+    verdict = "stable" if stable else "not stable"
+    if recommended["stability"] >= STABLE:
+        advice = "recommends"
+    else:
+        advice = "is low for every number that the fit supports, and best at"
+    yield Finding(
+        "trust",
+        f"When the {shown['resampled']} are resampled, {k} clusters are {verdict} "
+        f"(agreement {shown['stability']:.2f} of 1). Stability {advice} {recommended['k']}.",
+        caution=not stable,
+    )
+
+
+def _range_of_k(results: AnalysisRecord) -> Iterator[Finding]:
+    n_at_edge = results.selection["at_edge"].sum()
+    if n_at_edge:
         yield Finding(
             "trust",
-            f"When the {row['resampled']} are resampled, {k} clusters are "
-            f"{'stable' if stable else 'not stable'} (agreement {row['stability']:.2f} of 1). "
-            f"Stability {advice} {best['k']}.",
-            not stable,
-        )
-    edges = results.selection[results.selection["at_edge"]]
-    if len(edges):
-        yield Finding(
-            "trust",
-            f"For {len(edges)} of {len(results.shown)} methods the best-fitting number of clusters "
+            f"For {n_at_edge} of {len(results.shown)} methods the best-fitting number of clusters "
             "is at the edge of the range tried, so read the clusters as a summary, not as a count "
             "of true groups.",
-            True,
+            caution=True,
         )
-    for method, shown in results.shown.items():
-        for warning in results.models[method, shown].warnings_:
-            yield Finding("trust", f"{METHOD_NAMES[method]}: {warning}", True)
-    if all(results.models[key].converged_ for key in results.shown.items()):
+
+
+def _convergence(results: AnalysisRecord) -> Iterator[Finding]:
+    models = [results.models[method, k] for method, k in results.shown.items()]
+    for model in models:
+        for warning in model.warnings_:
+            yield Finding("trust", f"{METHOD_NAMES[model.method]}: {warning}", caution=True)
+    if all(model.converged_ for model in models):
         yield Finding("trust", "Every fit shown here converged.")

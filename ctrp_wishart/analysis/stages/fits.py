@@ -1,0 +1,83 @@
+"""Every method fitted at every K."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ctrp_wishart.analysis.estimators import make_estimator
+from ctrp_wishart.analysis.fitting import Fitter, Plan
+from ctrp_wishart.analysis.keys import Clusterings, MethodAndK
+from ctrp_wishart.analysis.stages.covariates import Covariates
+from ctrp_wishart.errors import InputError
+from ctrp_wishart.models.base import WishartEstimator
+from ctrp_wishart.models.em import WishartMixture
+from ctrp_wishart.models.methods import ESTIMATORS, is_bayesian
+from ctrp_wishart.records.settings import Settings
+
+_NO_COVARIATES = (
+    "The experts need covariates, such as status or SMILES in --drugs, or --gate selectivity."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """The fitted models of an analysis."""
+
+    models: dict[MethodAndK, WishartEstimator]
+    """Every method that was asked for and could run, at each of its K."""
+    mixtures: dict[int, WishartMixture]
+    """The plain EM mixture at every K, asked for or not: stability is measured on it."""
+    skipped: dict[str, str]
+    """The reason for each method that could not run."""
+
+    @property
+    def methods(self) -> list[str]:
+        """The methods that ran."""
+        return list(dict.fromkeys(method for method, _ in self.models))
+
+    @property
+    def ks(self) -> list[int]:
+        """Every K at which some method ran, rising."""
+        return sorted({k for _, k in self.models})
+
+    def by_k(self, method: str) -> dict[int, WishartEstimator]:
+        """One method's fits."""
+        return {k: model for (name, k), model in self.models.items() if name == method}
+
+    def clusterings(self, drug_ids: pd.Index) -> Clusterings:
+        """Each model's labels, for the drugs that it was fitted to."""
+        return {key: pd.Series(model.labels_, drug_ids) for key, model in self.models.items()}
+
+
+def fit_models(covariates: Covariates, settings: Settings, fitter: Fitter) -> Fits:
+    """Fit what the settings ask for. Without covariates, the experts are skipped."""
+    asked: list[MethodAndK] = []
+    skipped = {}
+    for method, ks in settings.ks.items():
+        if ESTIMATORS[method].uses_covariates and not covariates.available:
+            skipped[method] = _NO_COVARIATES
+        else:
+            asked += [(method, k) for k in ks]
+    if not asked:
+        raise InputError(f"{_NO_COVARIATES} Or choose --methods em,bayes.")
+
+    every_k = sorted({k for _, k in asked})
+    needed = [(WishartMixture.method, k) for k in every_k]
+    needed += [key for key in asked if key not in needed]
+    plans = {
+        (method, k): Plan(make_estimator(method, k, settings), covariates.values)
+        for method, k in _one_sampler_first(needed)
+    }
+    fitted = fitter.fit(plans, "Fitting")
+
+    mixtures = {k: model for (_, k), model in fitted.items() if isinstance(model, WishartMixture)}
+    return Fits(models={key: fitted[key] for key in asked}, mixtures=mixtures, skipped=skipped)
+
+
+def _one_sampler_first(keys: list[MethodAndK]) -> list[MethodAndK]:
+    """The sampler takes long to compile. Started first, it does so while other cores run EM."""
+    samplers = [(method, k) for method, k in keys if is_bayesian(method)]
+    if not samplers:
+        return keys
+    first = samplers[-1]
+    return [first] + [key for key in keys if key != first]
