@@ -14,8 +14,8 @@ from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.bayes import BayesianEstimator, BayesianWishartMixture, BayesianWishartMoE
 from ctrp_wishart.models.selection import elpd_difference
-from ctrp_wishart.records.analysis import Transforms
 from ctrp_wishart.records.settings import Settings
+from ctrp_wishart.records.transforms import Transforms
 
 _NO_COVARIATES = "none"
 

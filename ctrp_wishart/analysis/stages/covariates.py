@@ -1,14 +1,15 @@
 """The covariates that the experts' gate takes."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import pandas as pd
 
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.data.covariates import CovariateTransform
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.records.analysis import Transforms
-from ctrp_wishart.similarity.selectivity import SelectivityComponents
+from ctrp_wishart.evaluation.baselines import require_auc
+from ctrp_wishart.records.transforms import Transforms, as_transforms
+from ctrp_wishart.similarity.components import SelectivityComponents
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +39,9 @@ def learn_covariates(data: DrugCovariances, structure: str, gate: str) -> Covari
     ``structure`` defines the covariate of chemical structure: fingerprint, tanimoto or none.
     """
     definition = None if structure == "none" else structure
-    transforms: Transforms = {"drug": asdict(CovariateTransform.fit(data.drugs, definition))}
-    if data.auc is not None:
-        transforms["selectivity"] = asdict(SelectivityComponents.fit(data))
-    return apply_transforms(transforms, gate, data)
+    of_drugs = CovariateTransform.fit(data.drugs, definition)
+    selectivity = None if data.auc is None else SelectivityComponents.fit(data.auc)
+    return apply_transforms(as_transforms(of_drugs, selectivity), gate, data)
 
 
 def apply_transforms(transforms: Transforms, gate: str, data: DrugCovariances) -> Covariates:
@@ -51,7 +51,7 @@ def apply_transforms(transforms: Transforms, gate: str, data: DrugCovariances) -
         return Covariates(of_drugs, transforms, notes)
     if "selectivity" not in transforms:
         raise InputError(f"--gate {gate} needs responses per sample. Use --gate drug.")
-    selectivity = SelectivityComponents(**transforms["selectivity"]).apply(data)
+    selectivity = SelectivityComponents(**transforms["selectivity"]).apply(require_auc(data))
     if gate == "selectivity":
         return Covariates(selectivity, transforms, notes=[])
     return Covariates(of_drugs.join(selectivity), transforms, notes)

@@ -9,7 +9,8 @@ from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.evaluation.mechanisms import predict_mechanisms
 from ctrp_wishart.evaluation.scoreboard import scoreboard
 from ctrp_wishart.records.analysis import N_NEAREST
-from ctrp_wishart.similarity.views import drug_similarity, neighbour_table
+from ctrp_wishart.similarity.neighbours import neighbour_table
+from ctrp_wishart.similarity.views import drug_similarity
 
 
 @dataclass(frozen=True, eq=False)

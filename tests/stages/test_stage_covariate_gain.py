@@ -1,0 +1,34 @@
+from dataclasses import replace
+
+import pytest
+
+from ctrp_wishart.analysis import fitting
+from ctrp_wishart.analysis.stages.covariate_gain import measure_covariate_gain
+from ctrp_wishart.analysis.stages.shown import Shown
+
+
+def test_each_set_is_held_against_the_mixture(planted, covariates, fits, settings, fitter):
+    shown = Shown({"bayes": 1, "bayes-moe": 2}, "bayes", fits.models)
+    table = measure_covariate_gain(
+        planted, covariates.transforms, fits, shown, settings, fitter
+    ).table.set_index("covariates")
+    assert table["k"].to_dict() == {"drug": 2, "selectivity": 2, "all": 2}
+    expected = fits.models["bayes-moe", 2].loo().elpd - fits.models["bayes", 2].loo().elpd
+    assert table.loc["drug", "elpd_difference"] == pytest.approx(expected)
+    assert (table["elpd_difference"] > 0).all()
+
+
+def test_finished_fits_are_reused(planted, covariates, fits, settings, fitter, monkeypatch):
+    monkeypatch.setattr(fitting, "fit_with_loo", lambda *_: pytest.fail("Fitted again."))
+    transforms = {"drug": covariates.transforms["drug"]}
+    shown = Shown({"bayes": 2}, "bayes", fits.models)
+    gain = measure_covariate_gain(planted, transforms, fits, shown, settings, fitter)
+    assert gain.table["covariates"].tolist() == ["drug"]
+
+
+def test_it_needs_the_bayesian_experts(planted, covariates, fits, settings, fitter):
+    shown = Shown({"em": 2}, "em", fits.models)
+    only_em = replace(settings, ks={"em": [2]})
+    gain = measure_covariate_gain(planted, covariates.transforms, fits, shown, only_em, fitter)
+    assert gain.table is None
+    assert "bayes-moe" in gain.skipped["covariate_gain"]
