@@ -48,9 +48,10 @@ def fingerprints(smiles: Iterable[SmilesCell]) -> FloatArray:
     generator = rdFingerprintGenerator.GetMorganGenerator(
         radius=_COVARIATE_RADIUS, fpSize=_COVARIATE_BITS
     )
-    molecules = [parse_smiles(text) for text in smiles]
-    bits = np.full((len(molecules), _COVARIATE_BITS), np.nan)
-    for row, molecule in enumerate(molecules):
+    texts = list(smiles)
+    bits = np.full((len(texts), _COVARIATE_BITS), np.nan)
+    for row, text in enumerate(texts):
+        molecule = parse_smiles(text)
         if molecule is not None:
             bits[row] = generator.GetFingerprintAsNumPy(molecule)
     return bits
