@@ -1,54 +1,91 @@
-"""What the page's script shows when a drug is chosen."""
+"""What the page's script knows of each drug."""
 
-from typing import Any
+from collections import defaultdict
+from typing import NamedTuple, TypedDict
 
-import numpy as np
 import pandas as pd
-from rdkit import Chem
-from rdkit.Chem import rdDepictor
 
-from ctrp_wishart.data.structures import parse_smiles
 from ctrp_wishart.records.analysis import AnalysisRecord
+from ctrp_wishart.report.molecules import Sketch, sketch
+
+_DECIMALS = 2
 
 
-def drug_cards(results: AnalysisRecord) -> list[dict[str, Any]]:
-    drugs = results.data.drugs.reindex(columns=["name", "moa", "targets", "smiles"])
-    table = drugs.assign(cluster=results.model.labels_ + 1, stability=np.nan, likely="")
-    if results.drug_stability is not None:
-        table["stability"] = results.drug_stability["stability"].to_numpy().round(2)
-    if results.mechanisms is not None:
-        table["likely"] = [
-            "no call" if row.abstained else f"{row.predicted} ({row.probability:.2f})"
-            for row in results.mechanisms.itertuples()
-        ]
-    table["probabilities"] = results.model.membership_.round(2).tolist()
-    table["molecule"] = [_molecule(smiles) for smiles in table.pop("smiles")]
-    neighbours = results.neighbours.assign(at=lambda t: drugs.index.get_indexer(t["neighbour_id"]))
-    by_drug = neighbours.round(2).groupby("drug_id")[["at", "score"]]
-    table["neighbours"] = pd.Series({drug: rows.to_numpy().tolist() for drug, rows in by_drug})
-    return table.astype(object).where(table.notna(), None).to_dict("records")
+class Neighbour(NamedTuple):
+    """A similar drug. JSON holds it as a short array, which drugs.js unpacks in order."""
+
+    position: int
+    """In the list of cards."""
+    score: float
 
 
-def _molecule(smiles: Any) -> dict[str, Any] | None:
-    """Atoms and bonds for the page to draw: a twentieth of the size of a finished picture."""
-    if (molecule := parse_smiles(smiles)) is None:
-        return None
-    rdDepictor.Compute2DCoords(molecule)
-    Chem.Kekulize(molecule, clearAromaticFlags=True)
-    points = (
-        (molecule.GetConformer().GetPositions()[:, :2] * (16, -16)).round().astype(int).tolist()
-    )
-    atoms = [
-        [*point, _label(atom)] for point, atom in zip(points, molecule.GetAtoms(), strict=True)
-    ]
-    bonds = [
-        [bond.GetBeginAtomIdx(), bond.GetEndAtomIdx(), int(bond.GetBondTypeAsDouble())]
-        for bond in molecule.GetBonds()
-    ]
-    return {"atoms": atoms, "bonds": bonds}
+class DrugCard(TypedDict):
+    """One drug's row of the table, and the card that it opens. None stands for unknown."""
+
+    name: str
+    moa: str | None
+    targets: str | None
+    cluster: int
+    stability: float | None
+    likely: str
+    probabilities: list[float]
+    molecule: Sketch | None
+    neighbours: list[Neighbour]
 
 
-def _label(atom: Any) -> str:
-    hydrogens = ("", "H", "H₂", "H₃", "H₄")[min(atom.GetTotalNumHs(), 4)]
-    charge = ("", "⁺", "⁻")[np.sign(atom.GetFormalCharge())]
-    return "" if atom.GetSymbol() == "C" else atom.GetSymbol() + hydrogens + charge
+def drug_cards(record: AnalysisRecord) -> list[DrugCard]:
+    """One card for each drug, in the order of ``record.data.drugs``."""
+    drugs = record.data.drugs.reindex(columns=["name", "moa", "targets", "smiles"])
+    probabilities = record.model.membership_.round(_DECIMALS)
+    stabilities = _stabilities(record)
+    likely = _likely_mechanisms(record)
+    neighbours = _neighbours(record)
+
+    cards = []
+    for position, drug_id in enumerate(drugs.index):
+        drug = drugs.iloc[position]
+        card = DrugCard(
+            name=drug["name"],
+            moa=_known(drug["moa"]),
+            targets=_known(drug["targets"]),
+            cluster=int(record.model.labels_[position]) + 1,
+            stability=stabilities.get(drug_id),
+            likely=likely.get(drug_id, ""),
+            probabilities=probabilities[position].tolist(),
+            molecule=sketch(_known(drug["smiles"])),
+            neighbours=neighbours.get(drug_id, []),
+        )
+        cards.append(card)
+    return cards
+
+
+def _known(text: str | None) -> str | None:
+    """None in place of pandas' missing values, which JSON cannot hold."""
+    return None if pd.isna(text) else text
+
+
+def _stabilities(record: AnalysisRecord) -> dict[str, float]:
+    if record.drug_stability is None:
+        return {}
+    known = record.drug_stability.dropna(subset="stability")
+    return dict(zip(known["drug_id"], known["stability"].round(_DECIMALS), strict=True))
+
+
+def _likely_mechanisms(record: AnalysisRecord) -> dict[str, str]:
+    if record.mechanisms is None:
+        return {}
+    likely = {}
+    for row in record.mechanisms.to_dict("records"):
+        if row["abstained"]:
+            likely[row["drug_id"]] = "no call"
+        else:
+            likely[row["drug_id"]] = f"{row['predicted']} ({row['probability']:.2f})"
+    return likely
+
+
+def _neighbours(record: AnalysisRecord) -> dict[str, list[Neighbour]]:
+    positions = {drug_id: position for position, drug_id in enumerate(record.data.drugs.index)}
+    by_drug = defaultdict(list)
+    for row in record.neighbours.round(_DECIMALS).to_dict("records"):
+        by_drug[row["drug_id"]].append(Neighbour(positions[row["neighbour_id"]], row["score"]))
+    return by_drug

@@ -1,59 +1,54 @@
-"""A self-contained page of sections, each with figures and tables."""
+"""From sections to one HTML file that needs no network."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import jinja2
-import pandas as pd
 
-from ctrp_wishart.report.pictures import Plot, render
+from ctrp_wishart.records.analysis import Finding
+from ctrp_wishart.report.blocks import Plot, Section
+from ctrp_wishart.report.pictures import render
+from ctrp_wishart.report.tables import cell_text
 
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    rows: pd.DataFrame
-    folded: bool = False
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    guide: str
-    blocks: list[Any] = field(default_factory=list)
-    """Plots, tables and paragraphs. None is passed over."""
-
-    @property
-    def anchor(self) -> str:
-        return self.title.lower().replace(" ", "-")
+_TOPIC_HEADINGS = {
+    "analysed": "What was analysed",
+    "found": "What was found",
+    "trust": "How far to trust it",
+}
 
 
 def write_page(
-    folder: Path, template: str, sections: list[Section], *, watermark: str = "", **context: Any
+    folder: Path,
+    title: str,
+    sections: Sequence[Section],
+    *,
+    findings: Sequence[Finding] = (),
+    watermark: str = "",
 ) -> None:
-    """Write report.html, and every figure as PDF and PNG under figures/."""
-    (folder / "figures").mkdir(exist_ok=True)
-    plots = [block for section in sections for block in section.blocks if isinstance(block, Plot)]
-    images = {plot.name: render(plot, folder / "figures", watermark) for plot in plots}
+    """Write report.html, and every figure as PDF and PNG under figures/.
+
+    The ``findings`` open the page, grouped by topic. A ``watermark`` goes across each figure.
+    """
+    figures_folder = folder / "figures"
+    figures_folder.mkdir(exist_ok=True)
+    renderings = {}
+    for section in sections:
+        for block in section.blocks:
+            if isinstance(block, Plot):
+                renderings[block.name] = render(block, figures_folder, watermark)
+
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("ctrp_wishart.report"), autoescape=True, trim_blocks=True
+        loader=jinja2.PackageLoader("ctrp_wishart.report"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.filters["cell"] = _cell
-    page = environment.get_template(template).render(sections=sections, images=images, **context)
+    environment.filters["cell_text"] = cell_text
+    page = environment.get_template("page.html").render(
+        title=title,
+        topic_headings=_TOPIC_HEADINGS,
+        findings=findings,
+        sections=sections,
+        renderings=renderings,
+    )
     (folder / "report.html").write_text(page, encoding="utf-8")
-
-
-def headed(rows: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
-    """With these headings, and the other columns' names written as words."""
-    return rows.rename(columns=lambda c: headings.get(c, c.replace("_", " ").capitalize()))
-
-
-def _cell(value: Any) -> str:
-    if pd.isna(value):
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.3g}" if abs(value) < 100 else f"{value:.1f}".removesuffix(".0")
-    return str(value)

@@ -3,40 +3,28 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import matplotlib as mpl
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from PIL import Image
 
+from ctrp_wishart.report.blocks import Drawing, Plot
+
 _DPI = 140
+_PDF_DPI = 300
 _PAGE_PIXELS_PER_INCH = 116
-_STYLE: Any = {
-    "text.parse_math": False,  # Users' dollar signs are not formulas.
-    "pdf.fonttype": 42,
-    "font.size": 9,
-    "axes.titlesize": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-}
-
-
-@dataclass(frozen=True)
-class Plot:
-    name: str
-    caption: str
-    draw: Callable[..., Any]
-    """Returns a matplotlib figure or a plotnine plot."""
-    reflows: bool = False
-    """Whether ``draw(narrow=True)`` gives a layout for phones."""
+_TRUETYPE = 42  # matplotlib's code for fonts that stay editable in a PDF.
+_WEBP_QUALITY = 85
+_WEBP_EFFORT = 1  # From 0, the fastest, to 6, the smallest.
 
 
 @dataclass(frozen=True)
 class Picture:
+    """An image to embed, with the size in pixels at which the page shows it."""
+
     webp: str
     """In base 64."""
     width: int
@@ -45,45 +33,80 @@ class Picture:
 
 @dataclass(frozen=True)
 class Rendering:
+    """The pictures of one plot."""
+
     tiles: list[Picture]
     """One for each subfigure, so that a narrow page can stack them."""
     narrow: Picture | None
+    """The layout for phones, where the plot has one."""
 
 
 def render(plot: Plot, folder: Path, watermark: str) -> Rendering:
     """Save the plot in ``folder`` as PDF and PNG, and return it for the page."""
-    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+    style = mpl.rc_context(
+        {
+            "text.parse_math": False,  # Users' dollar signs are not formulas.
+            "pdf.fonttype": _TRUETYPE,
+            "font.size": 9,
+            "axes.titlesize": 9,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+        }
+    )
+    with style, warnings.catch_warnings():
         # The page itself shows every character; only a figure's font may lack one.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure, image = _rasterised(plot.draw(), watermark)
+
+        figure = _marked_figure(plot.draw(), watermark)
+        image = _rasterise(figure)
         image.save(folder / f"{plot.name}.png", dpi=(_DPI, _DPI))
-        tiles = [_picture(image.crop(_box(part, image))) for part in _parts(figure)]
+        tiles = [_encode(_crop(image, part)) for part in _parts(figure)]
+
         figure.set_layout_engine(None)  # The PDF reuses the layout.
-        figure.savefig(folder / f"{plot.name}.pdf", dpi=300, metadata={"CreationDate": None})
-        if not plot.reflows:
-            return Rendering(tiles, None)
-        return Rendering(tiles, _picture(_rasterised(plot.draw(narrow=True), watermark)[1]))
+        figure.savefig(folder / f"{plot.name}.pdf", dpi=_PDF_DPI, metadata={"CreationDate": None})
+
+        narrow = None
+        if plot.draw_narrow is not None:
+            narrow_figure = _marked_figure(plot.draw_narrow(), watermark)
+            narrow = _encode(_rasterise(narrow_figure))
+    return Rendering(tiles, narrow)
 
 
-def _rasterised(drawn: Any, watermark: str) -> tuple[Figure, Image.Image]:
-    figure = drawn if isinstance(drawn, Figure) else drawn.draw()
-    for part in _parts(figure) if watermark else ():
-        part.text(0.5, 0.5, watermark, size=24, alpha=0.12, ha="center", va="center", rotation=20)
+def _marked_figure(drawing: Drawing, watermark: str) -> Figure:
+    figure: Figure = drawing if isinstance(drawing, Figure) else drawing.draw()
+    if watermark:
+        for part in _parts(figure):
+            part.text(
+                0.5, 0.5, watermark, size=24, alpha=0.12, ha="center", va="center", rotation=20
+            )
+    return figure
+
+
+def _rasterise(figure: Figure) -> Image.Image:
     figure.set_dpi(_DPI)
-    pixels, size = FigureCanvasAgg(figure).print_to_buffer()
-    return figure, Image.frombytes("RGBA", size, pixels).convert("RGB")
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    return Image.frombytes("RGBA", size, pixels).convert("RGB")
 
 
-def _parts(figure: Figure) -> list[Any]:
-    return list(figure.subfigs) if figure.subfigs else [figure]
+def _parts(figure: Figure) -> list[Figure | SubFigure]:
+    if figure.subfigs:
+        return list(figure.subfigs)
+    return [figure]
 
 
-def _box(part: Any, image: Image.Image) -> tuple[float, float, float, float]:
+def _crop(image: Image.Image, part: Figure | SubFigure) -> Image.Image:
+    # matplotlib measures from the bottom, and Pillow from the top.
     left, bottom, right, top = part.bbox.extents
-    return left, max(image.height - top, 0), min(right, image.width), image.height - bottom
+    upper = max(image.height - top, 0)
+    lower = image.height - bottom
+    return image.crop((left, upper, min(right, image.width), lower))
 
 
-def _picture(image: Image.Image) -> Picture:
-    image.save(encoded := io.BytesIO(), "WEBP", quality=85, method=1)
-    width, height = (side * _PAGE_PIXELS_PER_INCH // _DPI for side in image.size)
-    return Picture(base64.b64encode(encoded.getvalue()).decode(), width, height)
+def _encode(image: Image.Image) -> Picture:
+    webp = io.BytesIO()
+    image.save(webp, "WEBP", quality=_WEBP_QUALITY, method=_WEBP_EFFORT)
+    return Picture(
+        webp=base64.b64encode(webp.getvalue()).decode(),
+        width=image.width * _PAGE_PIXELS_PER_INCH // _DPI,
+        height=image.height * _PAGE_PIXELS_PER_INCH // _DPI,
+    )

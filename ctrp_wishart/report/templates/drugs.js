@@ -1,90 +1,153 @@
-"use strict";
-const byId = (id) => document.getElementById(id);
-const drugs = JSON.parse(byId("cards").textContent);
-const headings = {
-  name: "Drug", cluster: "Cluster", stability: "Stability",
-  moa: "Annotated mechanism", targets: "Targets", likely: "Likely mechanism",
+// The table of drugs and their cards, from the data of drug_cards.py.
+// Needs elements.js and molecule.js.
+
+const HEADINGS = {
+  name: "Drug",
+  cluster: "Cluster",
+  stability: "Stability",
+  moa: "Annotated mechanism",
+  targets: "Targets",
+  likely: "Likely mechanism",
 };
-const columns = Object.keys(headings).filter((key) => drugs.some((drug) => drug[key]));
-let order = { key: "name", sign: 1 };
+const CARD_FACTS = ["moa", "targets", "likely"];
+const NEIGHBOUR_HEADINGS = ["Nearest drugs", "Similarity", "Mechanism"];
 
-// Children that are strings become text nodes, so a name is never read as HTML.
-function element(tag, ...children) {
-  const node = document.createElement(tag);
-  node.append(...children);
-  return node;
+const searchBox = document.getElementById("search");
+const clusterMenu = document.getElementById("cluster");
+const counter = document.getElementById("count");
+const table = document.getElementById("drug-table");
+const card = document.getElementById("card");
+
+const drugs = JSON.parse(document.getElementById("cards").textContent);
+const columns = Object.keys(HEADINGS).filter(isKnownForAnyDrug);
+const sorting = { column: "name", ascending: true };
+
+function isKnownForAnyDrug(column) {
+  return drugs.some((drug) => drug[column]);
 }
 
-function button(text, action) {
-  return Object.assign(element("button", text), { onclick: action });
+function shownValue(drug, column) {
+  if (column === "targets") {
+    return drug.targets?.replaceAll(";", "; ");
+  }
+  return drug[column];
 }
 
-function row(drug, values) {
-  const cells = [button(drug.name, () => openCard(drug)), ...values];
-  return element("tr", ...cells.map((cell) => element("td", cell ?? "")));
+// A row that begins with the drug's name, which opens its card.
+function drugRow(drug, values) {
+  const name = button(drug.name, () => openCard(drug));
+  const row = element("tr", element("td", name));
+  for (const value of values) {
+    row.append(element("td", value ?? ""));
+  }
+  return row;
 }
 
-const shown = (drug, key) => (key === "targets" ? drug.targets?.replaceAll(";", "; ") : drug[key]);
+// The card
 
-function compare(a, b) {
-  const [x, y] = [a[order.key] ?? "", b[order.key] ?? ""];
-  return order.sign * (typeof x === "number" ? x - y : x.localeCompare(y, "en", { numeric: true }));
+function clusterProbabilities(drug) {
+  const parts = [];
+  for (const [component, probability] of drug.probabilities.entries()) {
+    if (probability > 0) {
+      parts.push(`cluster ${component + 1}: ${probability.toFixed(2)}`);
+    }
+  }
+  return element("p", `Probability of ${parts.join(", ")}`);
 }
 
-function drawTable() {
-  const [query, cluster] = [byId("search").value.trim().toLowerCase(), byId("cluster").value];
-  const kept = drugs.filter((drug) => (!cluster || drug.cluster === Number(cluster)) &&
-    [drug.name, drug.moa, drug.targets].join(" ").toLowerCase().includes(query));
-  const rows = kept.sort(compare).map((d) => row(d, columns.slice(1).map((key) => shown(d, key))));
-  byId("drug-table").tBodies[0].replaceChildren(...rows);
-  byId("count").textContent = `${kept.length} of ${drugs.length} drugs`;
-}
-
-function shape(tag, attributes, ...children) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
-}
-
-function drawMolecule({ atoms, bonds }) {
-  const lines = bonds.flatMap(([from, to, count]) => Array.from({ length: count }, (_, index) => {
-    const [[x1, y1], [x2, y2]] = [atoms[from], atoms[to]];
-    const shift = (index - (count - 1) / 2) / 6;
-    const transform = `translate(${(y2 - y1) * shift} ${(x1 - x2) * shift})`;
-    return shape("line", { x1, y1, x2, y2, transform });
-  }));
-  const labels = atoms.map(([x, y, label]) => shape("text", { x, y }, label));
-  const [w, h] = [0, 1].map((axis) => 20 + Math.max(...atoms.map((atom) => Math.abs(atom[axis]))));
-  const frame = { viewBox: `${-w} ${-h} ${2 * w} ${2 * h}`, role: "img", "aria-label": "Structure" };
-  return shape("svg", frame, ...lines, ...labels);
+function neighbourTable(drug) {
+  const headings = NEIGHBOUR_HEADINGS.map((text) => element("th", text));
+  const neighbours = element("table", element("tr", ...headings));
+  for (const [position, score] of drug.neighbours) {
+    const neighbour = drugs[position];
+    neighbours.append(drugRow(neighbour, [score.toFixed(2), neighbour.moa]));
+  }
+  return neighbours;
 }
 
 function openCard(drug) {
-  const odds = drug.probabilities.flatMap((p, k) => (p ? [`cluster ${k + 1}: ${p.toFixed(2)}`] : []));
-  const facts = ["moa", "targets", "likely"].filter((key) => drug[key]);
-  const head = ["Nearest drugs", "Similarity", "Mechanism"].map((text) => element("th", text));
-  const rows = drug.neighbours.map(([at, score]) => row(drugs[at], [score.toFixed(2), drugs[at].moa]));
-  byId("card").lastElementChild.replaceChildren(
-    element("h3", drug.name),
-    drug.molecule ? drawMolecule(drug.molecule) : "",
-    element("p", `Probability of ${odds.join(", ")}`),
-    ...facts.map((key) => element("p", `${headings[key]}: ${shown(drug, key)}`)),
-    element("table", element("tr", ...head), ...rows),
-  );
-  if (!byId("card").open) byId("card").showModal();
+  const content = card.lastElementChild;
+  content.replaceChildren(element("h3", drug.name));
+  if (drug.molecule) {
+    content.append(drawMolecule(drug.molecule));
+  }
+  content.append(clusterProbabilities(drug));
+  for (const fact of CARD_FACTS) {
+    if (drug[fact]) {
+      content.append(element("p", `${HEADINGS[fact]}: ${shownValue(drug, fact)}`));
+    }
+  }
+  content.append(neighbourTable(drug));
+  if (!card.open) {
+    card.showModal();
+  }
 }
 
-const header = byId("drug-table").tHead.rows[0];
-for (const key of columns) {
-  const cell = element("th", button(headings[key], () => {
-    order = { key, sign: order.key === key ? -order.sign : 1 };
-    for (const other of header.cells) other.removeAttribute("aria-sort");
-    cell.setAttribute("aria-sort", order.sign > 0 ? "ascending" : "descending");
-    drawTable();
-  }));
-  header.append(cell);
+// The table
+
+function isInChosenCluster(drug) {
+  return clusterMenu.value === "" || drug.cluster === Number(clusterMenu.value);
 }
-drugs[0].probabilities.forEach((_, k) => byId("cluster").append(new Option(`Cluster ${k + 1}`, k + 1)));
-byId("search").oninput = byId("cluster").onchange = drawTable;
+
+function matchesSearch(drug) {
+  const query = searchBox.value.trim().toLowerCase();
+  const text = [drug.name, drug.moa, drug.targets].join(" ");
+  return text.toLowerCase().includes(query);
+}
+
+function compareValues(first, second) {
+  if (typeof first === "number") {
+    return first - second;
+  }
+  return first.localeCompare(second, "en", { numeric: true });
+}
+
+function compareDrugs(first, second) {
+  const order = compareValues(first[sorting.column] ?? "", second[sorting.column] ?? "");
+  return sorting.ascending ? order : -order;
+}
+
+function tableRow(drug) {
+  const afterName = columns.slice(1);
+  const values = afterName.map((column) => shownValue(drug, column));
+  return drugRow(drug, values);
+}
+
+function drawTable() {
+  const kept = drugs.filter(isInChosenCluster).filter(matchesSearch);
+  kept.sort(compareDrugs);
+  table.tBodies[0].replaceChildren(...kept.map(tableRow));
+  counter.textContent = `${kept.length} of ${drugs.length} drugs`;
+}
+
+function sortBy(column, heading) {
+  // A second click on one heading turns the order round.
+  sorting.ascending = column !== sorting.column || !sorting.ascending;
+  sorting.column = column;
+  for (const other of heading.parentElement.cells) {
+    other.removeAttribute("aria-sort");
+  }
+  heading.setAttribute("aria-sort", sorting.ascending ? "ascending" : "descending");
+  drawTable();
+}
+
+function drawHeadings() {
+  for (const column of columns) {
+    const heading = element("th");
+    heading.append(button(HEADINGS[column], () => sortBy(column, heading)));
+    table.tHead.rows[0].append(heading);
+  }
+}
+
+function fillClusterMenu() {
+  const clusterCount = drugs[0].probabilities.length;
+  for (let cluster = 1; cluster <= clusterCount; cluster++) {
+    clusterMenu.append(new Option(`Cluster ${cluster}`, cluster));
+  }
+}
+
+drawHeadings();
+fillClusterMenu();
 drawTable();
+searchBox.addEventListener("input", drawTable);
+clusterMenu.addEventListener("change", drawTable);

@@ -1,0 +1,1 @@
+"""Figures: functions from results to a matplotlib Figure or a plotnine ggplot."""

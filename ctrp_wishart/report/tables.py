@@ -1,0 +1,56 @@
+"""From a table of results to one that a reader can follow."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from ctrp_wishart.report.blocks import Table
+from ctrp_wishart.report.words import worded
+
+_CODED_COLUMNS = ["method", "metric", "view", "drug_set"]
+_HEADINGS = {
+    "k": "K",
+    "q_value": "q (false discovery)",
+    "p_value": "p",
+    "in_all": "In the screen",
+    "se": "Standard error",
+    "r_hat": "R-hat",
+    "ess_bulk": "ESS",
+    "ess_tail": "Tail ESS",
+    "bic": "BIC",
+    "icl": "ICL",
+    "drug_id": "Id",
+    "elpd_difference": "Gain in elpd",
+    "elpd_loo": "elpd",
+    "elpd_se": "Its standard error",
+    "sd": "SD",
+}
+# From here up, three significant digits would hide differences between criteria of fit.
+_LARGE = 100
+
+
+def readable_table(title: str, rows: pd.DataFrame, *, folded: bool = False) -> Table:
+    """A block with words in place of codes and columns' names, and without empty columns."""
+    coded = [column for column in _CODED_COLUMNS if column in rows]
+    rows = worded(rows, *coded)
+    rows = rows.dropna(axis="columns", how="all")
+    return Table(title, headed(rows, _HEADINGS), folded)
+
+
+def headed(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
+    """The table with these headings, and the other columns' names written as words."""
+    as_words = {column: column.replace("_", " ").capitalize() for column in rows.columns}
+    return rows.rename(columns={**as_words, **headings})
+
+
+def cell_text(value: str | float | None) -> str:
+    """A value as a table shows it: nothing where missing, yes or no, or a rounded number."""
+    if pd.isna(value):
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return str(value)
+    if abs(value) < _LARGE:
+        return f"{value:.3g}"
+    return f"{value:.1f}".removesuffix(".0")
