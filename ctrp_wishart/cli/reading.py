@@ -146,7 +146,7 @@ def read(
     data_dir: Path | None = None,
 ) -> "cw.Screen | cw.DrugCovariances":
     """Read a screen or ready-made matrices, whichever ``path`` holds."""
-    from ctrp_wishart.data.readers.matrices import holds_matrices
+    from ctrp_wishart.data.readers.containers.matrix_files import holds_matrices
 
     if reading.format == "matrices" or (reading.format is None and holds_matrices(path)):
         return _read_matrices(path, drug_table, reading, grid)
@@ -182,7 +182,7 @@ def covariances(data: "cw.Screen | cw.DrugCovariances", grid: DoseGrid) -> "cw.D
 def _read_matrices(
     path: Path, drug_table: DrugTable, reading: Reading, grid: DoseGrid
 ) -> "cw.DrugCovariances":
-    from ctrp_wishart.data.readers.screens import refuse_options
+    from ctrp_wishart.data.readers.options import refuse_options
 
     # Of these two groups, only --format and --doses mean anything for matrices.
     refuse_options("matrices", asdict(replace(reading, format=None)))

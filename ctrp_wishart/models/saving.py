@@ -1,11 +1,9 @@
 """Opening a saved model. ``model_file.py`` has the format."""
 
-from importlib import import_module
-
 from ctrp_wishart.common.types import FilePath
+from ctrp_wishart.models import methods  # noqa: F401  It registers the estimators as savable.
 from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.model_file import read_model_file
-from ctrp_wishart.models.model_file import savable as savable
 
 
 def load_model(path: FilePath) -> WishartEstimator:
@@ -35,5 +33,4 @@ def load_model(path: FilePath) -> WishartEstimator:
     >>> cw.load_model("model.npz").score(matrices) == model.score(matrices)
     True
     """
-    import_module("ctrp_wishart.models.methods")  # Importing the estimators makes them savable.
     return read_model_file(path, WishartEstimator)  # type: ignore[type-abstract]

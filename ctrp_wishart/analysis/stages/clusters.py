@@ -69,7 +69,7 @@ def _cluster_table(
 ) -> pd.DataFrame:
     k = model.n_components
     sizes = np.bincount(model.labels_, minlength=k)
-    mean_matrices = model.scales_ * model.dof_[:, None, None]
+    mean_matrices = model.mean_matrices()
     descriptions = [
         describe_dose_shape(mean, dose_labels) if size else "No drug belongs here."
         for mean, size in zip(mean_matrices, sizes, strict=True)

@@ -71,7 +71,7 @@ def demo(output: Output, analysis: Analysis, resources: Resources) -> None:
 def ctrp(data: CtrpData, output: Output, analysis: Analysis, resources: Resources) -> None:
     """Reanalyse CTRP v2."""
     from ctrp_wishart.data.download import data_folder
-    from ctrp_wishart.data.readers.screens import refuse_options
+    from ctrp_wishart.data.readers.options import refuse_options
 
     def load_published() -> cw.DrugCovariances:
         return cw.load_ctrp_published(data_dir=resources.data_dir, progress=not output.quiet)

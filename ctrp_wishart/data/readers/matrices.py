@@ -11,12 +11,10 @@ from ctrp_wishart.common.files import checksum
 from ctrp_wishart.common.types import FilePath, FloatArray, TableSource
 from ctrp_wishart.data.containers import DrugCovariances, Source, leave_out
 from ctrp_wishart.data.covariances import check_doses, is_positive_definite
-from ctrp_wishart.data.readers.containers.matrix_files import holds_matrices, load_matrices
+from ctrp_wishart.data.readers.containers.matrix_files import load_matrices
 from ctrp_wishart.data.readers.containers.packing import existing_file
 from ctrp_wishart.data.readers.drug_table import with_drug_table
 from ctrp_wishart.errors import InputError
-
-__all__ = ["holds_matrices", "read_matrices"]
 
 # Loose enough for matrices that were computed in float32.
 _SYMMETRY_TOLERANCE = 1e-5

@@ -19,8 +19,6 @@ from ctrp_wishart.data.readers.options import Options, refuse_options
 from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import InputError
 
-__all__ = ["read_screen", "refuse_options"]
-
 MAX_DRUGS = 20_000
 
 

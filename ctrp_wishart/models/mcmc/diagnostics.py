@@ -10,7 +10,7 @@ from scipy.special import logsumexp
 from ctrp_wishart.common.thresholds import HIGH_PARETO_K
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.models.mcmc.psis import smoothed_log_weights
-from ctrp_wishart.models.saving import savable
+from ctrp_wishart.models.model_file import savable
 
 # The tail ESS is the lesser of those of the 5% and 95% quantiles.
 _TAIL_PROBABILITY = 0.05

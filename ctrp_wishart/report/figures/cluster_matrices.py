@@ -15,7 +15,7 @@ _CROWDED_TICKS = 13
 def cluster_matrices(record: AnalysisRecord, cluster: int) -> Figure:
     """Two heatmaps for one of the primary method's clusters, counted from 1."""
     component = cluster - 1
-    covariance = record.model.scales_[component] * record.model.dof_[component]
+    covariance = record.model.mean_matrices()[component]
     spreads = np.sqrt(np.diag(covariance))
     correlation = covariance / np.outer(spreads, spreads)
     doses = record.data.dose_labels

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import lzma
 import zipfile
+from os import PathLike
 from pathlib import Path
 from typing import IO, cast
 
@@ -18,7 +19,9 @@ _SIGNATURE_BYTES = 8
 
 def existing_file(source: FilePath) -> Path:
     """The path of a file that is there."""
-    if not Path(str(source)).is_file():
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"A {type(source).__name__} is no path. Give the path of a file.")
+    if not Path(source).is_file():
         raise InputError(f"{source} is not a file. Check the path.")
     return Path(source)
 
