@@ -63,6 +63,33 @@ class Source:
     simulated: bool = False
 
 
+@dataclass(frozen=True)
+class RowCounts:
+    """What became of the rows below a table's header.
+
+    Where a row holds several measurements, it counts as used if any of them is.
+
+    Attributes
+    ----------
+    read : int
+        Every row: those used and those set aside.
+    used : int
+        The rows that gave a response.
+    set_aside : dict of str to int
+        The other rows, by reason.
+    """
+
+    read: int
+    used: int
+    set_aside: dict[str, int]
+
+    def __str__(self) -> str:
+        unused = self.read - self.used
+        total = f"{self.read:,} rows read = {self.used:,} used + {unused:,} set aside"
+        reasons = [f"{count:,} {reason}" for reason, count in self.set_aside.items()]
+        return f"{total} ({'; '.join(reasons)})." if reasons else f"{total}."
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Screen:
     """Responses of samples to drugs at several doses.
@@ -89,6 +116,8 @@ class Screen:
         Drugs that the reader left out: drug_id, name, reason.
     default_doses : tuple of float or None
         The grid in µM that ``dose_covariances`` uses unless it is given one.
+    row_counts : RowCounts or None
+        How many rows of the table were read, used and set aside.
 
     Examples
     --------
@@ -116,6 +145,7 @@ class Screen:
     auc_by_experiment: pd.DataFrame | None = None
     excluded: pd.DataFrame = field(default_factory=no_exclusions)
     default_doses: tuple[float, ...] | None = None
+    row_counts: RowCounts | None = None
 
     def __repr__(self) -> str:
         return (

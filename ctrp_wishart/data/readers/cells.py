@@ -2,16 +2,21 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from ctrp_wishart.common.types import IntArray
+from ctrp_wishart.common.types import BoolArray, IntArray
 from ctrp_wishart.data.readers.table import Table
+from ctrp_wishart.errors import InputError, some_of
 
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "nd", "n.d.", "#div/0!")
+# What plate readers and spreadsheets write where they have no number to give.
+_OVERFLOW = r"(?i)ovr?flw|over(flow|range|load)?|oflo|sat(urated)?|>\s?max|range\?|[#*?]{3,}"
+_FAILED_FORMULA = r"(?i)#(value!|num!|ref!|null!|name\?)|err(or|:\d+)?|invalid"
 _NUMBER = r"(?i)[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)\s?%?"
 _COMMA_BEFORE_THOUSANDS = r"-?[1-9]\d{0,2},\d{3}"
 _POINT_BEFORE_THOUSANDS = r"-?[1-9]\d{0,2}\.\d{3}"
@@ -22,6 +27,19 @@ def key(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold().replace("μ", "u"))
 
 
+def words(name: str) -> list[str]:
+    """A name's words and numbers in lower case: "DrugName_2" gives drug, name and 2."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
+    return re.findall(r"[^\W\d_]+|\d+|%", spaced.casefold().replace("μ", "u"))
+
+
+def where_text(column: pd.Series, test: Callable[[str], object]) -> BoolArray:
+    """Which cells of a column from ``texts`` pass the test. An empty cell does not."""
+    passes = [bool(test(text)) for text in column.cat.categories]
+    # An empty cell has the code -1, which picks the False at the end.
+    return np.array([*passes, False])[column.cat.codes.to_numpy()]
+
+
 def texts(column: pd.Series) -> pd.Series:
     """Categorical text as typed but for outer spaces; only an empty cell is missing."""
     codes, distinct = pd.factorize(column)
@@ -30,19 +48,17 @@ def texts(column: pd.Series) -> pd.Series:
 
 
 def numbers(table: Table, column: pd.Series) -> pd.Series:
-    """Floats, NaN for the usual marks of a missing value. Anything else is an error."""
+    """Floats, NaN for the marks of a missing value or an overflow. Other text is an error."""
     if is_numeric_dtype(column):
         return column.astype(float)
     codes, distinct = pd.factorize(column)
-    typed = pd.Series(distinct).astype(str).str.strip().str.replace("−", "-")
-    places = _Places(column, codes, typed)
+    typed = pd.Series(distinct).astype(str).str.strip().str.replace("[−–](?=.)", "-", regex=True)
+    places = _Places(table, column, codes, typed)
     cells = _with_decimal_points(table, places)
 
     is_number = cells.str.fullmatch(_NUMBER)
-    is_unreadable = ~is_number & ~cells.str.lower().isin(MISSING)
-    if is_unreadable.any():
-        place = places.first(is_unreadable)
-        raise table.error(f"{place} is not a number. Correct it or empty the cell.")
+    if not is_number.all():
+        _check_marks(table, places, ~is_number)
     if table.has_decimal_commas and table.doubtful_point:
         raise table.error(
             f"{table.doubtful_point} may be in thousands, as other columns have decimal commas. "
@@ -53,10 +69,20 @@ def numbers(table: Table, column: pd.Series) -> pd.Series:
     return pd.Series(np.append(values, np.nan)[codes], column.index, name=column.name)
 
 
+def numbers_if_any(table: Table, column: pd.Series) -> pd.Series | None:
+    """As ``numbers``, but None for a column of text or of nothing, and without any note."""
+    try:
+        values = numbers(replace(table, notes=[]), column)
+    except InputError:
+        return None
+    return values if values.notna().any() else None
+
+
 @dataclass(frozen=True)
 class _Places:
     """A column's distinct cells, and where each stands."""
 
+    table: Table
     column: pd.Series
     codes: IntArray
     distinct: pd.Series
@@ -65,7 +91,24 @@ class _Places:
         """The place and text of the first of the chosen distinct cells, for a message."""
         code = int(np.argmax(chosen))
         row = self.column.index[int(np.argmax(self.codes == code))]
-        return f"row {row}, column {self.column.name!r}: {self.distinct[code][:40]!r}"
+        text = self.distinct[code][:40]
+        return f"{self.table.place(row)}, column {self.column.name!r}: {text!r}"
+
+
+def _check_marks(table: Table, places: _Places, is_text: pd.Series) -> None:
+    """Count the marks that stand for a lost number, and refuse any other text."""
+    cells = places.distinct.where(is_text, "")
+    is_lost = cells.str.fullmatch(_OVERFLOW) | cells.str.fullmatch(_FAILED_FORMULA)
+    is_unreadable = ~is_lost & ~cells.str.lower().isin(MISSING)
+    if is_unreadable.any():
+        place = places.first(is_unreadable)
+        raise table.error(f"{place} is not a number. Correct it or empty the cell.")
+    if is_lost.any():
+        count = np.isin(places.codes, np.flatnonzero(is_lost)).sum()
+        table.notes.append(
+            f"{count:,} cells of {places.column.name!r} hold a mark of overflow or error "
+            f"({some_of(cells[is_lost], 3)}), and count as missing."
+        )
 
 
 def _with_decimal_points(table: Table, places: _Places) -> pd.Series:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import TypeVar
 
 import pandas as pd
@@ -12,7 +12,7 @@ from ctrp_wishart.data.containers import COVARIATE_PREFIX, DrugCovariances, Scre
 from ctrp_wishart.data.readers.cells import MISSING, key, numbers, texts
 from ctrp_wishart.data.readers.columns import candidates, choose, find_column
 from ctrp_wishart.data.readers.containers.opening import open_table
-from ctrp_wishart.data.readers.options import refuse_options
+from ctrp_wishart.data.readers.options import DrugColumns, refuse_options
 from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import InputError, some_of
 
@@ -27,16 +27,13 @@ _MOST_LEVELS = 5
 _DRUGS_PER_LEVEL = 8
 
 
-def with_drug_table(
-    data: Data, source: TableSource | None, moa_column: str | None, covariates: Sequence[str] | None
-) -> Data:
+def with_drug_table(data: Data, source: TableSource | None, columns: DrugColumns) -> Data:
     """The data with the annotations of the table at ``source``, if there is one."""
     if source is None:
-        of_drug_tables = {"moa_column": moa_column, "covariates": covariates}
-        refuse_options("a screen without --drugs", of_drug_tables)
+        refuse_options("a screen without --drugs", asdict(columns))
         return data
     table: Table = open_table(source)
-    drugs = _annotated(data.drugs, table, moa_column, covariates)
+    drugs = _annotated(data.drugs, table, columns.moa_column, columns.covariates)
     origin = replace(
         data.source,
         notes=(*data.source.notes, *table.notes),

@@ -14,6 +14,7 @@ from ctrp_wishart.data.covariances import check_doses, is_positive_definite
 from ctrp_wishart.data.readers.containers.matrix_files import load_matrices
 from ctrp_wishart.data.readers.containers.packing import existing_file
 from ctrp_wishart.data.readers.drug_table import with_drug_table
+from ctrp_wishart.data.readers.options import DrugColumns
 from ctrp_wishart.errors import InputError
 
 # Loose enough for matrices that were computed in float32.
@@ -85,7 +86,7 @@ def read_matrices(
         align="none" if doses is None else "shared",
         steps=(("In the file", len(names)), ("With a usable covariance", len(kept))),
     )
-    return with_drug_table(data, drugs, moa_column, covariates)
+    return with_drug_table(data, drugs, DrugColumns(moa_column, covariates=covariates))
 
 
 def _grid(path: Path, doses: ArrayLike | None, p: int) -> FloatArray:

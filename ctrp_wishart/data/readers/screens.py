@@ -1,21 +1,23 @@
 """From a file in any layout to a Screen."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ctrp_wishart.common.types import FilePath, TableSource
-from ctrp_wishart.data.containers import Screen, Source
+from ctrp_wishart.data.containers import Screen, Source, leave_out
 from ctrp_wishart.data.ctrp_archive import is_ctrp_archive, load_ctrp
-from ctrp_wishart.data.readers.checks.rows import filter_rows, usable_rows
+from ctrp_wishart.data.readers.checks.rows import filter_rows
+from ctrp_wishart.data.readers.checks.sequence import check_measurements
+from ctrp_wishart.data.readers.checks.wild_values import check_clip, clipped, wild_value_warnings
 from ctrp_wishart.data.readers.containers.opening import open_table
 from ctrp_wishart.data.readers.drug_table import tidy, with_drug_table
 from ctrp_wishart.data.readers.layouts import LAYOUTS
 from ctrp_wishart.data.readers.layouts.layout import Layout
-from ctrp_wishart.data.readers.options import Options, refuse_options
+from ctrp_wishart.data.readers.options import DrugColumns, Options, refuse_options
 from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import InputError
 
@@ -40,25 +42,37 @@ def read_screen(
     moa_column: str | None = None,
     covariates: Sequence[str] | None = None,
     data_dir: FilePath | None = None,
+    plate_column: str | None = None,
+    control_column: str | None = None,
+    controls: Sequence[str] | None = None,
+    blanks: Sequence[str] | None = None,
+    clip: Sequence[float] | None = None,
+    target_column: str | None = None,
+    smiles_column: str | None = None,
+    status_column: str | None = None,
 ) -> Screen:
     """Read a dose-response screen, with doses in µM and responses as viability.
 
-    What is not given is inferred, and ``screen.source.notes`` states every inference.
+    What is not given is inferred: the header proposes, and the data check. ``source.notes`` of
+    the result states every inference, and ``source.warnings`` each doubt with its remedy.
 
     Parameters
     ----------
     source : path or DataFrame
-        A table as text (also compressed), Excel or Parquet; or the CTRP archive.
-    format : {"long", "wide", "ccle", "gdsc", "prism", "ctrp"}, optional
+        A table as text (also compressed), a workbook, Parquet or an R data frame; or the CTRP
+        archive.
+    format : {"long", "wide", "ccle", "gdsc", "prism", "nci60", "ctrp"}, optional
         The table's layout.
     drugs : path or DataFrame, optional
         A table of mechanisms, targets, SMILES, status and covariates, joined by id or name.
     drug_column, sample_column, dose_column, response_column : str, optional
         The columns that play these parts.
     dose_unit : str, optional
-        M, mM, uM, nM or pM, each also as log10-M and so on.
+        M, mM, uM, nM or pM, or a logarithm of one, such as log10-M, ln-uM or minus-log10-M.
     response_unit : str, optional
-        fraction, percent, inhibition, percent-inhibition or log2-fold-change.
+        fraction or percent (viability), inhibition or percent-inhibition, change or activity
+        (falling from 0 to -1 or -100), log2-, log10- or ln-fold-change, or raw (a signal to divide
+        by its controls).
     where : dict, optional
         Keeps the rows in which each named column has the value, or one of a list of values.
     sheet : str, optional
@@ -73,6 +87,18 @@ def read_screen(
         The columns of ``drugs`` that are covariates of the experts' gate.
     data_dir : path, optional
         Where the mechanisms for a CTRP archive are looked for.
+    plate_column : str, optional
+        The column whose groups of rows share their controls.
+    control_column : str, optional
+        A column that holds the raw signal of each row's control.
+    controls : list of str, optional
+        The names of the vehicle controls, in place of the usual ones such as "DMSO".
+    blanks : list of str, optional
+        The names of the wells without cells, in place of the usual ones such as "blank".
+    clip : (float, float), optional
+        The lowest and highest viability, as fractions. Values beyond become these.
+    target_column, smiles_column, status_column : str, optional
+        The columns of ``drugs`` that give the targets, the structure and the clinical status.
 
     Returns
     -------
@@ -100,42 +126,61 @@ def read_screen(
         raise InputError(f"--format is {format!r}. Choose from {', '.join(LAYOUTS)}, ctrp.")
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal is {decimal!r}. Give a point or a comma.")
+    bounds = check_clip(clip)
     options = Options(
-        drug_column, sample_column, dose_column, response_column, dose_unit, response_unit
+        drug_column=drug_column,
+        sample_column=sample_column,
+        dose_column=dose_column,
+        response_column=response_column,
+        dose_unit=dose_unit,
+        response_unit=response_unit,
+        plate_column=plate_column,
+        control_column=control_column,
+        controls=[controls] if isinstance(controls, str) else controls,
+        blanks=[blanks] if isinstance(blanks, str) else blanks,
     )
-    if not isinstance(source, pd.DataFrame) and (format == "ctrp" or is_ctrp_archive(Path(source))):
+    is_archive = not isinstance(source, pd.DataFrame) and is_ctrp_archive(Path(source))
+    if not isinstance(source, pd.DataFrame) and (format == "ctrp" or is_archive):
         of_tables = {"where": where, "sheet": sheet, "encoding": encoding, "decimal": decimal}
         refuse_options("the CTRP archive", asdict(options) | of_tables)
         screen = load_ctrp(source, data_dir=data_dir)
     else:
         table = open_table(source, sheet, encoding)
         table.decimal = decimal
-        filter_rows(table, where or {})
-        layout = LAYOUTS[format] if format else _recognised_layout(table, options)
-        screen = _read_table(table, layout, options)
-    return with_drug_table(screen, drugs, moa_column, covariates)
+        screen = screen_of_table(table, format, options, where or {})
+    columns = DrugColumns(moa_column, target_column, smiles_column, status_column, covariates)
+    screen = with_drug_table(screen, drugs, columns)
+    if bounds is not None:
+        return _with_clipping(screen, bounds)
+    return screen if is_archive else _with_range_checked(screen)
 
 
-def _recognised_layout(table: Table, options: Options) -> Layout:
-    return next(layout for layout in LAYOUTS.values() if layout.recognises(table, options))
-
-
-def _read_table(table: Table, layout: Layout, options: Options) -> Screen:
-    rows = usable_rows(table, layout.read(table, options))
-    drugs = _drugs_of(table, rows)
+def screen_of_table(
+    table: Table, format: str | None, options: Options, where: Mapping[str, ArrayLike]
+) -> Screen:
+    """The screen in an open table, whose layout is ``format`` or else recognised."""
+    filter_rows(table, where)
+    layout = LAYOUTS[format] if format else _recognised_layout(table, options)
+    measured = layout.read(table, options)
+    checked = check_measurements(table, measured, options)
+    ids = [*checked.responses["drug_id"].cat.categories, *checked.lost_drugs]
+    drugs = drugs_of(table, measured.rows, ids)
     source = Source(
         name=table.name,
         format=layout.name,
-        notes=tuple(table.notes),
-        warnings=tuple(table.warnings),
+        notes=tuple(dict.fromkeys(table.notes)),
+        warnings=tuple(dict.fromkeys(table.warnings)),
         checksums=table.checksums,
     )
-    return Screen(rows[["drug_id", "sample", "dose", "response"]], drugs, source)
+    excluded = leave_out(drugs, checked.lost_drugs)
+    return Screen(
+        checked.responses, drugs, source, excluded=excluded, row_counts=checked.row_counts
+    )
 
 
-def _drugs_of(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
-    """Sorted by id, so that the order of the rows does not matter. Drugs without data stay in."""
-    ids = rows["drug_id"].cat.categories.astype(str).sort_values().rename("drug_id")
+def drugs_of(table: Table, rows: pd.DataFrame, drug_ids: list[str]) -> pd.DataFrame:
+    """What the rows say of these drugs. Sorted by id, so that the rows' order does not matter."""
+    ids = pd.Index(sorted(drug_ids), dtype=str, name="drug_id")
     if len(ids) > MAX_DRUGS:
         raise table.error(
             f"{len(ids):,} drugs exceed the limit of {MAX_DRUGS:,}. Check the column."
@@ -146,3 +191,19 @@ def _drugs_of(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
         values = tidy(first_values.reindex(ids), role)
         drugs[role] = values.fillna(drugs["name"]) if role == "name" else values
     return drugs
+
+
+def _recognised_layout(table: Table, options: Options) -> Layout:
+    return next(layout for layout in LAYOUTS.values() if layout.recognises(table, options))
+
+
+def _with_clipping(screen: Screen, bounds: tuple[float, float]) -> Screen:
+    responses, note = clipped(screen.responses, bounds)
+    source = replace(screen.source, notes=(*screen.source.notes, note))
+    return replace(screen, responses=responses, source=source)
+
+
+def _with_range_checked(screen: Screen) -> Screen:
+    warnings = wild_value_warnings(screen.responses, screen.drugs["name"])
+    source = replace(screen.source, warnings=(*screen.source.warnings, *warnings))
+    return replace(screen, source=source)

@@ -26,6 +26,10 @@ DAMAGE: tuple[type[Exception], ...] = (
 """What the libraries raise on a file that is cut short or corrupt."""
 
 
+def _row_number(row: int) -> str:
+    return f"row {row}"
+
+
 @dataclass
 class Table:
     """A header, and a way to load only the columns that are needed."""
@@ -33,7 +37,13 @@ class Table:
     name: str
     header: list[str]
     load: Callable[[list[int]], list[pd.Series]]
-    """Columns by position, indexed by their row in the file."""
+    """Columns by position, indexed by their row in the file. No two rows share an index."""
+    title: str = ""
+    """The text above the header, which may state a unit."""
+    place: Callable[[int], str] = _row_number
+    """Where the row with this index stands, for a message."""
+    set_aside: dict[str, int] = field(default_factory=dict)
+    """The rows below the header that ``load`` leaves out, by a reason such as "of comments"."""
     decimal: str | None = None
     """The decimal mark, if the user gave one."""
     has_decimal_commas: bool = False
@@ -46,19 +56,31 @@ class Table:
     def columns(self, names: Iterable[str]) -> pd.DataFrame:
         """The cells under these headers, each of which must stand only once."""
         names = list(dict.fromkeys(names))
+        loaded = self.at(self.positions(names))
+        return pd.DataFrame(dict(zip(names, loaded, strict=True)), copy=False)
+
+    def positions(self, names: list[str]) -> list[int]:
+        """Where these headers stand, each of which must stand only once."""
         counts = Counter(self.header)
         for name in names:
             if counts[name] > 1:
                 raise self.error(f"two columns are named {name!r}. Rename one.")
         positions = {name: position for position, name in enumerate(self.header)}
+        return [positions[name] for name in names]
+
+    def at(self, positions: list[int]) -> list[pd.Series]:
+        """The columns at these positions, each named by its header."""
         try:
-            loaded = self.load([positions[name] for name in names])
+            loaded = self.load(positions)
         except DAMAGE as error:
             raise unreadable(self.name, error) from error
-        return pd.DataFrame(dict(zip(names, loaded, strict=True)), copy=False)
+        return [
+            column.rename(self.header[at]) for at, column in zip(positions, loaded, strict=True)
+        ]
 
-    def keep_rows(self, keep: pd.Series) -> None:
-        """From here on, load only the rows where ``keep`` is true."""
+    def keep_rows(self, keep: pd.Series, reason: str) -> None:
+        """From here on, load only the rows where ``keep`` is true. ``reason`` is the others'."""
+        self.set_aside[reason] = self.set_aside.get(reason, 0) + int((~keep).sum())
         load_all = self.load
 
         def load_kept(positions: list[int]) -> list[pd.Series]:

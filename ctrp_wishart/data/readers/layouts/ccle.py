@@ -6,6 +6,7 @@ import pandas as pd
 
 from ctrp_wishart.data.readers.cells import numbers, texts
 from ctrp_wishart.data.readers.layouts.layout import Layout, fixed_columns, has_columns
+from ctrp_wishart.data.readers.measurements import Measurements
 from ctrp_wishart.data.readers.options import Options, refuse_options
 from ctrp_wishart.data.readers.table import Table
 
@@ -20,7 +21,7 @@ def _recognises(table: Table, options: Options) -> bool:
     return has_columns(table, [_DRUG, _SAMPLE, _DOSES, _ACTIVITIES])
 
 
-def _read(table: Table, options: Options) -> pd.DataFrame:
+def _read(table: Table, options: Options) -> Measurements:
     refuse_options("the ccle format", asdict(options))
     cells = fixed_columns(table, [_DRUG, _SAMPLE, _DOSES, _ACTIVITIES, _TARGET], "ccle").map(str)
     dose_lists = cells[_DOSES].str.strip(" ,").str.split(",")
@@ -33,9 +34,14 @@ def _read(table: Table, options: Options) -> pd.DataFrame:
     activities = numbers(table, activity_lists.explode())
     names = {"drug_id": _DRUG, "sample": _SAMPLE, "targets": _TARGET}
     curves = pd.DataFrame({role: texts(cells[name]) for role, name in names.items()})
-    table.notes.append("Doses are in µM, and viability is 1 + activity / 100.")
     rows = curves.loc[doses.index]
-    return rows.assign(dose=doses.to_numpy(), response=1 + activities.to_numpy() / 100)
+    return Measurements(
+        rows=rows.assign(dose=doses.to_numpy(), response=activities.to_numpy()),
+        columns=list(cells.columns),
+        dose_header=_DOSES,
+        response_header=_ACTIVITIES,
+        response_unit="activity",
+    )
 
 
 LAYOUT = Layout("ccle", _recognises, _read)

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ctrp_wishart.data.readers.cells import numbers, texts
 from ctrp_wishart.data.readers.layouts.layout import Layout, fixed_columns, has_columns
+from ctrp_wishart.data.readers.measurements import Measurements
 from ctrp_wishart.data.readers.options import Options, refuse_options
 from ctrp_wishart.data.readers.table import Table
 
@@ -17,7 +18,7 @@ def _recognises(table: Table, options: Options) -> bool:
     return has_columns(table, _COLUMNS)
 
 
-def _read(table: Table, options: Options) -> pd.DataFrame:
+def _read(table: Table, options: Options) -> Measurements:
     refuse_options("the gdsc format", asdict(options))
     cells = fixed_columns(table, _COLUMNS, "gdsc")
     scan = texts(cells["SCAN_ID"])
@@ -39,9 +40,15 @@ def _read(table: Table, options: Options) -> pd.DataFrame:
             "response": (signal - blank) / (control - blank),
         }
     )
-    treated = rows[tag.str.fullmatch(_SINGLE_DRUG_TAG, na=False) & ~failed]
-    # Control wells carry drug ids of their own.
-    return treated.assign(drug_id=treated["drug_id"].cat.remove_unused_categories())
+    treated = tag.str.fullmatch(_SINGLE_DRUG_TAG, na=False)
+    return Measurements(
+        rows=rows.assign(drug_id=rows["drug_id"].where(treated)),
+        columns=list(_COLUMNS),
+        dose_header="CONC",
+        dose_unit="uM",
+        response_unit="fraction",
+        set_aside={"of failed wells": failed.to_numpy(), "of other wells": ~treated.to_numpy(bool)},
+    )
 
 
 LAYOUT = Layout("gdsc", _recognises, _read)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from ctrp_wishart.data.readers.cells import key, texts
-from ctrp_wishart.data.readers.checks.units import to_viability
-from ctrp_wishart.data.readers.columns import candidates, find_column, require
+from ctrp_wishart.data.readers.columns import candidates, find_column
+from ctrp_wishart.data.readers.measurements import Measurements
 from ctrp_wishart.data.readers.options import Options
 from ctrp_wishart.data.readers.table import Table
 
@@ -22,8 +23,7 @@ class Layout:
     name: str
     """Its name for ``--format``."""
     recognises: Callable[[Table, Options], bool]
-    read: Callable[[Table, Options], pd.DataFrame]
-    """Gives drug_id, sample, dose (µM) and response, and what the table says of each drug."""
+    read: Callable[[Table, Options], Measurements]
 
 
 def has_columns(table: Table, names: Sequence[str]) -> bool:
@@ -37,25 +37,34 @@ def fixed_columns(table: Table, names: Sequence[str], layout: str) -> pd.DataFra
     return table.columns(found).set_axis(list(names), axis=1)
 
 
-def identified(
-    table: Table, options: Options, others: list[str]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each row's drug, sample and what it says of the drug; and the cells of ``others``."""
-    roles = {
-        "drug_id": require(table, "drug", options.drug_column),
-        "sample": require(table, "sample", options.sample_column),
-    }
+def naming_columns(table: Table, drug: str, sample: str) -> dict[str, str]:
+    """By role, the columns that name a row's drug and sample, or say more of the drug."""
+    roles = {"drug_id": drug, "sample": sample}
     for role in ("name", "moa", "targets", "smiles"):
         found = [name for name in candidates(table, role) if name not in roles.values()]
         if found and key(found[0]) not in _NOT_SURELY_OF_THE_DRUG:
             roles[role] = found[0]
             table.notes.append(f"{table.name}: column {found[0]!r} gives the drug's {role}.")
-    cells = table.columns([*roles.values(), *others])
-    return pd.DataFrame({role: texts(cells[name]) for role, name in roles.items()}), cells
+    return roles
 
 
-def stacked(table: Table, frames: list[pd.DataFrame], unit: str | None) -> pd.DataFrame:
-    """The rows of several columns of responses as one table of viabilities."""
-    rows = pd.concat(frames)
-    viability = to_viability(table, rows["response"], "the response", unit)
-    return rows.assign(response=viability.to_numpy())
+def load_together(
+    table: Table, names: list[str], positions: list[int]
+) -> tuple[dict[str, pd.Series], list[pd.Series]]:
+    """Columns by name, and others by position since their names may repeat, in one pass."""
+    named = dict(zip(names, table.positions(names), strict=True))
+    wanted = sorted({*named.values(), *positions})
+    loaded = dict(zip(wanted, table.at(wanted), strict=True))
+    return {name: loaded[at] for name, at in named.items()}, [loaded[at] for at in positions]
+
+
+def stacked(rows: pd.DataFrame, responses: list[pd.Series], **by_column: list[str]) -> pd.DataFrame:
+    """``rows`` once for each column of responses, with what ``by_column`` says of that column."""
+    if len(responses) > 1:
+        rows = rows.take(np.tile(np.arange(len(rows)), len(responses)))
+    column_of_row = np.repeat(np.arange(len(responses)), len(responses[0]))
+    added = {
+        name: texts(pd.Series(values)).array.take(column_of_row)
+        for name, values in by_column.items()
+    }
+    return rows.assign(response=np.concatenate(responses), **added)

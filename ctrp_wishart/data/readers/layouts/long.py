@@ -1,17 +1,24 @@
-"""A row per measurement."""
-
-import re
+"""A row per measurement, or per measurement's replicates."""
 
 import pandas as pd
 
-from ctrp_wishart.data.readers.cells import key, numbers, texts
-from ctrp_wishart.data.readers.checks.units import to_micromolar, to_viability
-from ctrp_wishart.data.readers.columns import require
-from ctrp_wishart.data.readers.layouts.layout import Layout, identified
+from ctrp_wishart.data.readers.cells import numbers, texts
+from ctrp_wishart.data.readers.columns import choose
+from ctrp_wishart.data.readers.layouts.layout import (
+    Layout,
+    has_columns,
+    load_together,
+    naming_columns,
+    stacked,
+)
+from ctrp_wishart.data.readers.layouts.response_columns import by_behaviour, by_name
+from ctrp_wishart.data.readers.measurements import Measurements
 from ctrp_wishart.data.readers.options import Options
+from ctrp_wishart.data.readers.refusals import refusal
 from ctrp_wishart.data.readers.table import Table
 
-_UNIT_COLUMN = "(dose|conc.*)?units?"
+# Breeze's header states no unit, and its doses are in nM.
+_BREEZE = ("DRUG_NAME", "CONCENTRATION", "SCREEN_NAME")
 
 
 def _recognises(table: Table, options: Options) -> bool:
@@ -19,20 +26,29 @@ def _recognises(table: Table, options: Options) -> bool:
     return True
 
 
-def _read(table: Table, options: Options) -> pd.DataFrame:
-    dose = require(table, "dose", options.dose_column)
-    response = require(table, "response", options.response_column)
-    units = [name for name in table.header if re.fullmatch(_UNIT_COLUMN, key(name))]
-    rows, cells = identified(table, options, [dose, response, *units[:1]])
-    doses = numbers(table, cells[dose])
-    if units and options.dose_unit is None:
-        by_unit = doses.groupby(texts(cells[units[0]]).astype(str).fillna(""), dropna=False)
-        doses = by_unit.transform(lambda own: to_micromolar(table, own, f"{dose} {own.name}", None))
-    else:
-        doses = to_micromolar(table, doses, dose, options.dose_unit)
-    values = numbers(table, cells[response])
-    viability = to_viability(table, values, response, options.response_unit)
-    return rows.assign(dose=doses, response=viability)
+def _read(table: Table, options: Options) -> Measurements:
+    dose = choose(table, "dose", options.dose_column)
+    positions = by_name(table, options.response_column)
+    drug = choose(table, "drug", options.drug_column)
+    sample = choose(table, "sample", options.sample_column)
+    if drug and sample and dose and not positions:
+        positions = by_behaviour(table, drug, sample, dose)
+    if not (drug and sample and dose and positions):
+        response = table.header[positions[0]] if positions else None
+        raise refusal(table, {"drug": drug, "sample": sample, "dose": dose, "response": response})
+
+    roles = naming_columns(table, drug, sample)
+    cells, responses = load_together(table, [*roles.values(), dose], positions)
+    rows = pd.DataFrame({role: texts(cells[name]) for role, name in roles.items()}, copy=False)
+    response_names = [table.header[position] for position in positions]
+    values = [numbers(table, column) for column in responses]
+    return Measurements(
+        rows=stacked(rows.assign(dose=cells[dose]), values),
+        columns=[*roles.values(), dose, *response_names],
+        dose_header=dose,
+        response_header=response_names[0],
+        dose_unit="nM" if has_columns(table, _BREEZE) else None,
+    )
 
 
 LAYOUT = Layout("long", _recognises, _read)

@@ -4,6 +4,7 @@ import pandas as pd
 
 from ctrp_wishart.data.readers.cells import numbers, texts
 from ctrp_wishart.data.readers.layouts.layout import Layout, stacked
+from ctrp_wishart.data.readers.measurements import Measurements
 from ctrp_wishart.data.readers.options import Options
 from ctrp_wishart.data.readers.table import Table
 
@@ -15,7 +16,7 @@ def _recognises(table: Table, options: Options) -> bool:
     return sum(_SEPARATOR in name for name in table.header) > len(table.header) / 2
 
 
-def _read(table: Table, options: Options) -> pd.DataFrame:
+def _read(table: Table, options: Options) -> Measurements:
     treatments = [name for name in table.header if _SEPARATOR in name]
     others = [position for position, name in enumerate(table.header) if _SEPARATOR not in name]
     if not treatments or not others:
@@ -24,16 +25,17 @@ def _read(table: Table, options: Options) -> pd.DataFrame:
     table.header[others[0]] = sample_column
     cells = table.columns([sample_column, *treatments])
     parts = pd.Series(treatments, treatments, name="header").str.split(_SEPARATOR)
-    doses = numbers(table, parts.str[_DOSE])
     samples = texts(cells[sample_column])
     screens = parts.str[_SCREEN].dropna().unique()
     if len(screens) > 1:
         table.warnings.append(f"The table pools the screens {', '.join(screens)}.")
-    frames = []
-    for name in treatments:
-        frame = pd.DataFrame({"sample": samples, "response": numbers(table, cells[name])})
-        frames.append(frame.assign(drug_id=parts[name][_DRUG], dose=doses[name]))
-    return stacked(table, frames, options.response_unit or "log2-fold-change")
+    rows = stacked(
+        pd.DataFrame({"sample": samples}),
+        [numbers(table, cells[name]) for name in treatments],
+        drug_id=list(parts.str[_DRUG]),
+        dose=list(parts.str[_DOSE]),
+    )
+    return Measurements(rows, list(cells.columns), dose_unit="uM", response_unit="log2-fold-change")
 
 
 LAYOUT = Layout("prism", _recognises, _read)
