@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from ctrp_wishart.data.readers.containers.plate_grid import refuse_plate_grid
 from ctrp_wishart.errors import InputError
 
 HEAD_ROWS = 60
@@ -17,6 +18,7 @@ def regularity(rows: list[list[str]]) -> tuple[int, int]:
 
 def find_header(name: str, rows: list[list[str]]) -> int:
     """The first row that is about as full as the fullest: titles above it are sparse."""
+    refuse_plate_grid(name, rows)
     filled = [sum(bool(str(cell).strip()) for cell in row) for row in rows]
     _, usual_width = regularity(rows)
     for index, row in enumerate(rows[:-1]):
