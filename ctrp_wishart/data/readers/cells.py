@@ -7,19 +7,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
 from pandas.api.types import is_numeric_dtype
 
-from ctrp_wishart.common.types import BoolArray, IntArray
+from ctrp_wishart.common.types import BoolArray, FloatArray
 from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import InputError, some_of
 
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "nd", "n.d.", "#div/0!")
 # What plate readers and spreadsheets write where they have no number to give.
-_OVERFLOW = r"(?i)ovr?flw|over(flow|range|load)?|oflo|sat(urated)?|>\s?max|range\?|[#*?]{3,}"
+_OVERFLOW = (
+    r"(?i)ovr?flw?|ovf|(over|under)[ -]?(flow|range|load)?|oflo|#?sat(urated)?\.?|#low"
+    r"|>\s?max|<\s?min|range\?|out of range|oor|[#*?]{3,}"
+)
 _FAILED_FORMULA = r"(?i)#(value!|num!|ref!|null!|name\?)|err(or|:\d+)?|invalid"
 _NUMBER = r"(?i)[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)\s?%?"
 _COMMA_BEFORE_THOUSANDS = r"-?[1-9]\d{0,2},\d{3}"
 _POINT_BEFORE_THOUSANDS = r"-?[1-9]\d{0,2}\.\d{3}"
+_SPACE_OR_APOSTROPHE = "[ \u00a0\u2009\u202f'’]"
+_SPACED_THOUSANDS = rf"-?[1-9]\d{{0,2}}({_SPACE_OR_APOSTROPHE}\d{{3}})+([.,]\d+)?"
+_CELLS_TO_GLANCE_AT = 1000
 
 
 def key(name: str) -> str:
@@ -42,7 +50,7 @@ def where_text(column: pd.Series, test: Callable[[str], object]) -> BoolArray:
 
 def texts(column: pd.Series) -> pd.Series:
     """Categorical text as typed but for outer spaces; only an empty cell is missing."""
-    codes, distinct = pd.factorize(column)
+    codes, distinct = _factorized(column)
     names = pd.Categorical([_as_text(value) or None for value in distinct])
     return pd.Series(names.take(codes, allow_fill=True), column.index)
 
@@ -51,7 +59,10 @@ def numbers(table: Table, column: pd.Series) -> pd.Series:
     """Floats, NaN for the marks of a missing value or an overflow. Other text is an error."""
     if is_numeric_dtype(column):
         return column.astype(float)
-    codes, distinct = pd.factorize(column)
+    plain = _plain_numbers(table, column)
+    if plain is not None:
+        return pd.Series(plain, column.index, name=column.name)
+    codes, distinct = _factorized(column)
     typed = pd.Series(distinct).astype(str).str.strip().str.replace("[−–](?=.)", "-", regex=True)
     places = _Places(table, column, codes, typed)
     cells = _with_decimal_points(table, places)
@@ -78,13 +89,45 @@ def numbers_if_any(table: Table, column: pd.Series) -> pd.Series | None:
     return values if values.notna().any() else None
 
 
+def _factorized(column: pd.Series) -> tuple[NDArray[np.integer], pd.Index]:
+    """As ``pd.factorize``, which would hash the codes that a categorical column already has."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        codes = column.cat.codes.to_numpy()
+        # An absent cell has the code -1, which marks the place at the end.
+        is_used = np.zeros(len(column.cat.categories) + 1, dtype=bool)
+        is_used[codes] = True
+        if is_used[:-1].all():
+            return codes, column.cat.categories
+    codes, distinct = pd.factorize(column)
+    return codes, pd.Index(np.asarray(distinct))
+
+
+def _plain_numbers(table: Table, column: pd.Series) -> FloatArray | None:
+    """The floats of a column of text in which no cell leaves any doubt, else None."""
+    if not isinstance(column.dtype, pd.StringDtype):
+        return None
+    if table.decimal == "," or table.doubtful_point:
+        return None
+    first = column.iloc[:_CELLS_TO_GLANCE_AT].dropna()
+    with_point = first[first.str.contains(".", regex=False)]
+    may_be_thousands = with_point.str.fullmatch(_POINT_BEFORE_THOUSANDS).all()
+    if may_be_thousands and column.str.contains(".", regex=False).any():
+        return None
+    is_gap = (column == "") | (column == "NA")
+    cells = column.mask(is_gap) if is_gap.any() else column
+    try:
+        return np.array(pa.array(cells).cast(pa.float64()), dtype=float)
+    except pa.ArrowInvalid:
+        return None
+
+
 @dataclass(frozen=True)
 class _Places:
     """A column's distinct cells, and where each stands."""
 
     table: Table
     column: pd.Series
-    codes: IntArray
+    codes: NDArray[np.integer]
     distinct: pd.Series
 
     def first(self, chosen: pd.Series) -> str:
@@ -114,10 +157,18 @@ def _check_marks(table: Table, places: _Places, is_text: pd.Series) -> None:
 def _with_decimal_points(table: Table, places: _Places) -> pd.Series:
     """The distinct cells with a point as their decimal mark, and no marks of thousands."""
     cells = places.distinct
+    is_spaced = cells.str.fullmatch(_SPACED_THOUSANDS)
+    if is_spaced.any():
+        cells = cells.mask(is_spaced, cells.str.replace(_SPACE_OR_APOSTROPHE, "", regex=True))
     if table.decimal == ".":
         return cells.str.replace(r",(\d{3})\b", r"\1", regex=True)
     if table.decimal == ",":
         return cells.str.replace(r"\.(\d{3})\b", r"\1", regex=True).str.replace(",", ".")
+
+    if _marks_thousands(cells, mark=",", decimal="."):
+        return cells.str.replace(",", "")
+    if _marks_thousands(cells, mark=".", decimal=","):
+        return cells.str.replace(".", "").str.replace(",", ".")
 
     has_comma = cells.str.contains(",", regex=False)
     if has_comma.any():
@@ -132,6 +183,14 @@ def _with_decimal_points(table: Table, places: _Places) -> pd.Series:
     if has_point.any() and cells[has_point].str.fullmatch(_POINT_BEFORE_THOUSANDS).all():
         table.doubtful_point = places.first(has_point)
     return cells
+
+
+def _marks_thousands(cells: pd.Series, mark: str, decimal: str) -> bool:
+    """Whether the mark always parts thousands, and in some cell can mean nothing else."""
+    marked = cells[cells.str.contains(mark, regex=False)]
+    grouped = rf"-?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{decimal}]\d+)?"
+    is_certain = marked.str.contains(rf"[{mark}]\d{{3}}[.,]")
+    return bool(is_certain.any() and marked.str.fullmatch(grouped).all())
 
 
 def _as_text(value: object) -> str:
