@@ -12,13 +12,11 @@ from ctrp_wishart.common.types import FilePath, FloatArray, TableSource
 from ctrp_wishart.data.containers import DrugCovariances, Source, leave_out
 from ctrp_wishart.data.covariances import check_doses, is_positive_definite
 from ctrp_wishart.data.readers.containers.matrix_files import load_matrices
-from ctrp_wishart.data.readers.containers.packing import existing_file
+from ctrp_wishart.data.readers.containers.other_kinds import file_with_content
+from ctrp_wishart.data.readers.containers.stacks import is_symmetric
 from ctrp_wishart.data.readers.drug_table import with_drug_table
 from ctrp_wishart.data.readers.options import DrugColumns
 from ctrp_wishart.errors import InputError
-
-# Loose enough for matrices that were computed in float32.
-_SYMMETRY_TOLERANCE = 1e-5
 
 
 def read_matrices(
@@ -28,6 +26,10 @@ def read_matrices(
     doses: ArrayLike | None = None,
     moa_column: str | None = None,
     covariates: Sequence[str] | None = None,
+    sheet: str | None = None,
+    target_column: str | None = None,
+    smiles_column: str | None = None,
+    status_column: str | None = None,
 ) -> DrugCovariances:
     """Read ready-made covariance matrices, one per drug.
 
@@ -35,7 +37,8 @@ def read_matrices(
     ----------
     source : path
         A .npy file of an (n, p, p) array; a .npz file of one such array with optional ``names``
-        and ``doses``, or of one matrix per name; or an R list in a .rds or .RData file.
+        and ``doses``, or of one matrix per name; or an R list or array in a .rds or .RData file.
+        An array may also be (p, p, n): the symmetry of its matrices decides.
     drugs : path or DataFrame, optional
         A table of mechanisms, targets, SMILES, status and covariates, joined by name.
     doses : array of p floats, optional
@@ -44,6 +47,10 @@ def read_matrices(
         The column of ``drugs`` that gives the mechanism.
     covariates : list of str, optional
         The columns of ``drugs`` that are covariates of the experts' gate.
+    sheet : str, optional
+        The object to read, where an .RData file has several sets of matrices.
+    target_column, smiles_column, status_column : str, optional
+        The columns of ``drugs`` that give the targets, the structure and the clinical status.
 
     Returns
     -------
@@ -63,10 +70,13 @@ def read_matrices(
     >>> cw.read_matrices("matrices.npz")
     DrugCovariances('matrices.npz': 1 drugs, 2 doses, 1 left out)
     """
-    path = existing_file(source)
-    stored = load_matrices(path)
-    p = int(pd.Series([len(matrix) for matrix in stored.by_name.values()]).mode()[0])
-    faults = {name: _fault(matrix, p) for name, matrix in stored.by_name.items()}
+    path = file_with_content(source)
+    stored = load_matrices(path, sheet)
+    sizes = [len(matrix) for matrix in stored.by_id.values() if matrix is not None]
+    if not any(sizes):
+        raise InputError(f"{path.name} holds no matrix. Check what was saved.")
+    p = int(pd.Series(sizes).mode()[0])
+    faults = {name: _fault(matrix, p) for name, matrix in stored.by_id.items()}
     reasons = {name: fault for name, fault in faults.items() if fault}
     if len(reasons) == len(faults):
         name, fault = next(iter(reasons.items()))
@@ -74,19 +84,28 @@ def read_matrices(
             f"{path.name}: no matrix is usable. For {name}, {fault}. Give covariances."
         )
     doses = stored.doses if doses is None else doses
-    names = list(stored.by_name)
-    every_drug = pd.DataFrame({"name": names}, pd.Index(names, name="drug_id"))
-    kept = np.array([matrix for name, matrix in stored.by_name.items() if name not in reasons])
+    names = stored.names
+    every_drug = pd.DataFrame({"name": names}, pd.Index(list(stored.by_id), name="drug_id"))
+    kept = np.array([matrix for name, matrix in stored.by_id.items() if name not in reasons])
+    origin = Source(
+        path.name,
+        "matrices",
+        "unknown",
+        notes=tuple(stored.notes),
+        warnings=tuple(stored.warnings),
+        checksums={path.name: checksum(path)},
+    )
     data = DrugCovariances(
         matrices=(kept + kept.transpose(0, 2, 1)) / 2,
         doses=_grid(path, doses, p),
         drugs=every_drug.drop(list(reasons)),
         excluded=leave_out(every_drug, reasons),
-        source=Source(path.name, "matrices", "unknown", checksums={path.name: checksum(path)}),
+        source=origin,
         align="none" if doses is None else "shared",
         steps=(("In the file", len(names)), ("With a usable covariance", len(kept))),
     )
-    return with_drug_table(data, drugs, DrugColumns(moa_column, covariates=covariates))
+    columns = DrugColumns(moa_column, target_column, smiles_column, status_column, covariates)
+    return with_drug_table(data, drugs, columns)
 
 
 def _grid(path: Path, doses: ArrayLike | None, p: int) -> FloatArray:
@@ -98,11 +117,13 @@ def _grid(path: Path, doses: ArrayLike | None, p: int) -> FloatArray:
     return grid
 
 
-def _fault(matrix: FloatArray, p: int) -> str | None:
+def _fault(matrix: FloatArray | None, p: int) -> str | None:
+    if matrix is None:
+        return "its entry is no matrix of numbers"
     if matrix.shape != (p, p):
         return f"its matrix is not {p} × {p}"
     if not np.isfinite(matrix).all():
         return "its matrix holds NaN or infinity"
-    if np.abs(matrix - matrix.T).max() > _SYMMETRY_TOLERANCE * np.abs(matrix).max():
+    if not is_symmetric(matrix):
         return "its matrix is not symmetric"
     return None if is_positive_definite(matrix) else "its matrix is not positive definite"

@@ -1,94 +1,122 @@
-"""Stacks of matrices, as NumPy and R save them."""
+"""Files of matrices, as NumPy and R save them."""
 
-import warnings
+import io
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import rdata
-from numpy.typing import ArrayLike
 
-from ctrp_wishart.common.types import FloatArray
-from ctrp_wishart.data.readers.containers.packing import unpacked_signature, zip_members
-from ctrp_wishart.data.readers.table import DAMAGE
-from ctrp_wishart.errors import InputError
+from ctrp_wishart.data.readers.containers.other_kinds import first_bytes, refuse_other_kinds
+from ctrp_wishart.data.readers.containers.packing import unpacked, zip_members
+from ctrp_wishart.data.readers.containers.r_matrices import from_r_set, loose_matrices, matrix_sets
+from ctrp_wishart.data.readers.containers.r_objects import is_r_file, read_r_objects, refuse_s4
+from ctrp_wishart.data.readers.containers.r_tables import tabular_objects
+from ctrp_wishart.data.readers.containers.sheets import workbook_bytes
+from ctrp_wishart.data.readers.containers.stacks import StoredMatrices, from_entries, from_stack
+from ctrp_wishart.data.readers.table import DAMAGE, unreadable
+from ctrp_wishart.errors import InputError, some_of
 
 _NUMPY_SIGNATURE = b"\x93NUMPY"
-_RDATA_SIGNATURE = b"RDX"
-_RDS_SIGNATURE = b"X\n\0"
-
-_Content = Mapping[str, ArrayLike] | Sequence[ArrayLike] | FloatArray
 
 
-@dataclass(frozen=True)
-class StoredMatrices:
-    """A file's matrices by name, and their doses if it gives any."""
+def is_numpy_file(path: Path) -> bool:
+    """Whether a file is a .npy or .npz file."""
+    if zipfile.is_zipfile(path):
+        return any(name.endswith(".npy") for name in zip_members(path))
+    return first_bytes(path).startswith(_NUMPY_SIGNATURE)
 
-    by_name: dict[str, FloatArray]
-    doses: ArrayLike | None
 
-
-def holds_matrices(path: Path) -> bool:
-    """Whether a file is NumPy's or R's."""
+def holds_matrices(path: Path, sheet: str | None = None) -> bool:
+    """Whether a file holds matrices rather than a table. ``sheet`` names one of R's objects."""
     if not path.is_file():
         return False
     try:
-        if zipfile.is_zipfile(path):
-            return any(name.endswith(".npy") for name in zip_members(path))
-        signatures = (_NUMPY_SIGNATURE, _RDATA_SIGNATURE, _RDS_SIGNATURE)
-        return unpacked_signature(path).startswith(signatures)
-    except DAMAGE:  # The table reader reports it.
+        if is_numpy_file(path):
+            return True
+        if not is_r_file(path):
+            return False
+        objects = read_r_objects(path)
+    except (InputError, *DAMAGE):  # The table reader reports it.
         return False
+    tables = tabular_objects(objects)
+    if sheet in tables:
+        return False
+    return bool(matrix_sets(objects) or (loose_matrices(objects) and not tables))
 
 
-def load_matrices(path: Path) -> StoredMatrices:
-    """The matrices of a .npy, .npz, .rds or .RData file."""
+def load_matrices(path: Path, sheet: str | None = None) -> StoredMatrices:
+    """The matrices of a .npy, .npz, .rds or .RData file. ``sheet`` names one of R's objects."""
     try:
-        return _named(_load(path))
+        if is_numpy_file(path):
+            return _from_numpy(path)
+        if workbook_bytes(path) is None:
+            refuse_other_kinds(path)
+            if is_r_file(path):
+                return _from_r(path, sheet)
+    except DAMAGE as error:
+        raise unreadable(path.name, error) from error
+    raise InputError(
+        f"{path.name} is no NumPy or R file of matrices. If it is a table, read it with "
+        "read_screen(), or without --format matrices."
+    )
+
+
+def _from_numpy(path: Path) -> StoredMatrices:
+    try:
+        arrays = _numpy_arrays(path)
+        doses = arrays.pop("doses", None)
+        stored_names = arrays.pop("names", None)
+        names = None if stored_names is None else stored_names.astype(str).ravel().tolist()
+        stacks = [array.astype(float) for array in arrays.values() if array.ndim == 3]
+        matrices = {key: array.astype(float) for key, array in arrays.items() if array.ndim == 2}
     except InputError:
         raise
-    except Exception as error:  # The parsers of both formats raise errors of many kinds.
-        raise InputError(
-            f"{path.name} holds no readable matrices. Save one (n, p, p) array of numbers, "
-            "or one R list of matrices."
-        ) from error
+    except ValueError as error:  # Python objects, text, or a file that is cut short.
+        raise _no_matrices(path) from error
+    if len(stacks) == 1:
+        stored = from_stack(path.name, stacks[0], names=names)
+    elif matrices and not stacks:
+        stored = from_entries(path.name, [(key, matrices.get(key)) for key in arrays])
+    else:
+        raise _no_matrices(path)
+    stored.doses = doses
+    return stored
 
 
-def _load(path: Path) -> _Content:
-    content: _Content
+def _numpy_arrays(path: Path) -> dict[str, np.ndarray]:
     if zipfile.is_zipfile(path):
-        zip_members(path)  # Refuses a file that is too large.
         with np.load(path, allow_pickle=False) as arrays:
-            return dict(arrays)
-    start = unpacked_signature(path)
-    with warnings.catch_warnings(action="ignore"):
-        if start.startswith(_NUMPY_SIGNATURE):
-            content = np.load(path, allow_pickle=False)
-        elif start.startswith(_RDATA_SIGNATURE):
-            objects = rdata.read_rda(path).values()
-            [content] = [value for value in objects if isinstance(value, Mapping | list)]
-        else:
-            content = rdata.read_rds(path)
-    return content
+            return {key: np.asarray(array) for key, array in arrays.items()}
+    with unpacked(path) as file:
+        return {"1": np.load(io.BytesIO(file.read()), allow_pickle=False)}
 
 
-def _named(content: _Content) -> StoredMatrices:
-    doses = None
-    names: Iterable[object] = range(1, len(content) + 1)
-    if isinstance(content, Mapping):
-        parts = dict(content)
-        doses = parts.pop("doses", None)
-        stored_names = parts.pop("names", None)
-        if stacks := [np.asarray(part) for part in parts.values() if np.ndim(part) == 3]:
-            [content] = stacks
-            names = range(1, len(content) + 1) if stored_names is None else np.asarray(stored_names)
-        else:
-            names = list(parts)
-            content = list(parts.values())
-    matrices = [np.asarray(matrix, dtype=float) for matrix in content]
-    by_name = dict(zip(map(str, names), matrices, strict=True))
-    if not matrices or len(by_name) < len(matrices) or any(each.ndim != 2 for each in matrices):
-        raise ValueError("not distinctly named matrices")
-    return StoredMatrices(by_name, doses)
+def _from_r(path: Path, sheet: str | None) -> StoredMatrices:
+    objects = read_r_objects(path)
+    sets = matrix_sets(objects)
+    if sheet in sets:
+        return from_r_set(path.name, objects[sheet])
+    if len(sets) > 1 or (sets and sheet is not None):
+        raise InputError(
+            f"{path.name} holds matrices in {some_of(map(repr, sets))}. "
+            "Name one with --sheet (sheet= in Python), or save one alone."
+        )
+    if sets:
+        return from_r_set(path.name, objects[sets[0]])
+    loose = loose_matrices(objects)
+    if loose:
+        return from_entries(path.name, loose)
+    if tabular_objects(objects):
+        raise InputError(
+            f"{path.name} holds a data frame, not matrices. Read it with read_screen(), "
+            "or without --format matrices."
+        )
+    refuse_s4(path.name, objects)
+    raise _no_matrices(path)
+
+
+def _no_matrices(path: Path) -> InputError:
+    return InputError(
+        f"{path.name} holds no readable matrices. Save one (n, p, p) array of numbers, "
+        "or one R list of matrices."
+    )

@@ -1,9 +1,9 @@
-"""Parquet files."""
+"""Parquet and Feather files."""
 
 from pathlib import Path
 
 import pandas as pd
-from pyarrow import parquet
+from pyarrow import ipc, parquet
 
 from ctrp_wishart.data.readers.containers.frames import arrow_columns
 from ctrp_wishart.data.readers.containers.packing import check_size
@@ -21,3 +21,15 @@ def from_parquet(path: Path) -> Table:
         return arrow_columns(cells, first_row=1)
 
     return Table(path.name, [name.strip() for name in schema.names], load)
+
+
+def from_feather(path: Path) -> Table:
+    """A Feather (Arrow) file as a table."""
+    with path.open("rb") as file:
+        cells = ipc.open_file(file).read_all()
+    check_size(path.name, n_rows=cells.num_rows)
+
+    def load(positions: list[int]) -> list[pd.Series]:
+        return arrow_columns(cells.select(positions), first_row=1)
+
+    return Table(path.name, [name.strip() for name in cells.column_names], load)
