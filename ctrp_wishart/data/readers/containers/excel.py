@@ -120,7 +120,7 @@ def _stacked(name: str, parts: list[SheetTable]) -> Table:
     added = "worksheet" if ("sheet", 0) in keys else "sheet"
 
     def load_column(position: int) -> pd.Series:
-        pieces = []
+        pieces: list[pd.Series] = []
         for number, part in enumerate(parts):
             if position < len(keys):
                 [piece] = part.table.load([positions_by_part[number][keys[position]]])

@@ -17,6 +17,7 @@ from ctrp_wishart.data.readers.table import DAMAGE, unreadable
 from ctrp_wishart.errors import InputError, some_of
 
 _NUMPY_SIGNATURE = b"\x93NUMPY"
+_UNREADABLE: tuple[type[Exception], ...] = (InputError, *DAMAGE)
 
 
 def is_numpy_file(path: Path) -> bool:
@@ -36,7 +37,7 @@ def holds_matrices(path: Path, sheet: str | None = None) -> bool:
         if not is_r_file(path):
             return False
         objects = read_r_objects(path)
-    except (InputError, *DAMAGE):  # The table reader reports it.
+    except _UNREADABLE:  # The table reader reports it.
         return False
     tables = tabular_objects(objects)
     if sheet in tables:

@@ -42,6 +42,7 @@ _EXCEL_MEMBER = "xl/workbook.xml"
 _OPEN_DOCUMENT_MEMBER = "content.xml"
 _WORKBOOK_MEMBERS = {_EXCEL_MEMBER, _OPEN_DOCUMENT_MEMBER, "xl/workbook.bin"}
 _LARGEST_EXACT_WHOLE_NUMBER = 2**53
+_UNREADABLE: tuple[type[Exception], ...] = (CalamineError, ParseError, KeyError, *DAMAGE)
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def read_sheets(name: str, content: bytes) -> list[Sheet]:
                     cells = book.get_sheet_by_name(about.name)
                     sheets.append(_sheet(cells, is_hidden, marks.get(about.name)))
             return sheets
-    except (CalamineError, ParseError, KeyError, *DAMAGE) as error:
+    except _UNREADABLE as error:
         raise _refusal(name, content, error) from error
 
 
