@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from numbers import Real
+from statistics import mode
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ctrp_wishart.common.types import FloatArray
+from ctrp_wishart.common.types import BoolArray, FloatArray
 from ctrp_wishart.data.containers import DrugCovariances, Screen, leave_out
 from ctrp_wishart.data.curves import MAX_DOSES, Curves, DoseRange, check_cells, drug_curves
 from ctrp_wishart.data.grids import ALIGNMENTS, choose_grid, place, ranks
@@ -21,6 +22,19 @@ _LARGEST_RESPONSE = 1e100
 # Of the correlation matrix, so that the response's unit does not matter.
 _SMALLEST_EIGENVALUE = 1e-10
 
+_TOO_FEW = "only {found} samples have a whole curve, and {needed} are needed"
+_CONSTANT = "the response at one dose is the same in every sample"
+_TOO_LARGE = "its responses are too large to compute with"
+_SINGULAR = "its covariance is singular: one dose follows from the others"
+
+
+@dataclass(frozen=True)
+class _Failure:
+    """Why a drug has no covariance, and what would give it one."""
+
+    reason: str
+    remedy: str
+
 
 @dataclass(frozen=True)
 class _Estimates:
@@ -29,7 +43,7 @@ class _Estimates:
     matrices: dict[str, FloatArray]
     responses: FloatArray
     """Drugs of ``matrices`` × samples × grid, NaN where missing."""
-    reasons: dict[str, str]
+    failures: dict[str, _Failure]
     """Why each other drug has no covariance."""
     n_on_grid: int
 
@@ -107,12 +121,12 @@ def dose_covariances(
         grid = ranks(len(grid))
 
     estimates = _estimate(curves, len(samples), grid, align, shrinkage)
-    reasons |= estimates.reasons
+    reasons |= {drug: failure.reason for drug, failure in estimates.failures.items()}
     if not estimates.matrices:
-        commonest = pd.Series(reasons).mode()[0]
+        commonest = _commonest(list(estimates.failures.values()))
         raise InputError(
             f"{screen.source.name}: no drug has a covariance. The commonest reason: "
-            f"{commonest}. Try another --align, fewer --doses or --shrinkage."
+            f"{commonest.reason}. {commonest.remedy}."
         )
 
     drugs = screen.drugs.loc[list(estimates.matrices)]
@@ -142,23 +156,22 @@ def dose_covariances(
 
 def covariance(values: FloatArray, shrinkage: float | str) -> FloatArray | str:
     """The covariance of the whole curves among samples × doses, or why there is none."""
-    whole = values[np.isfinite(values).all(axis=1)]
+    whole = _whole_curves(values)
     n_samples, n_doses = whole.shape
     needed = _FEWEST_SAMPLES_WITH_SHRINKAGE if shrinkage else n_doses + 1
     if n_samples < needed:
-        return f"only {n_samples} samples have a whole curve, and {needed} are needed"
-    is_constant = np.ptp(whole, axis=0) <= _CONSTANT_SPREAD * np.abs(whole[0])
-    if is_constant.any():
-        return "the response at one dose is the same in every sample"
+        return _TOO_FEW.format(found=n_samples, needed=needed)
+    if _constant_doses(whole).any():
+        return _CONSTANT
     if np.abs(whole).max() > _LARGEST_RESPONSE:
-        return "its responses are too large to compute with"
+        return _TOO_LARGE
 
     plain = np.atleast_2d(np.cov(whole, rowvar=False))
     uncorrelated = np.diag(np.diag(plain))
     share = n_doses / (n_doses + n_samples) if shrinkage == "auto" else float(shrinkage)
     matrix: FloatArray = (1 - share) * plain + share * uncorrelated
     if not is_positive_definite(matrix):
-        return "its covariance is singular: one dose follows from the others"
+        return _SINGULAR
     return matrix
 
 
@@ -219,22 +232,86 @@ def _estimate(
     check_cells(len(curves) * n_samples * len(grid))
     responses = np.full((len(curves), n_samples, len(grid)), np.nan)
     matrices: dict[str, FloatArray] = {}
-    reasons = {}
+    failures = {}
     n_on_grid = 0
     for drug, own in curves.items():
         values = place(own, grid, align)
         if values is None:
-            reasons[drug] = f"its doses do not cover the {align} grid of {len(grid)}"
+            failures[drug] = _off_grid(grid, align)
             continue
         n_on_grid += 1
         matrix_or_reason = covariance(values, shrinkage)
         if isinstance(matrix_or_reason, str):
-            reasons[drug] = matrix_or_reason
+            failures[drug] = _explained(matrix_or_reason, values, grid, align)
             continue
         next_row = len(matrices)
         responses[next_row, own.samples] = values
         matrices[drug] = matrix_or_reason
-    return _Estimates(matrices, responses[: len(matrices)], reasons, n_on_grid)
+    return _Estimates(matrices, responses[: len(matrices)], failures, n_on_grid)
+
+
+def _whole_curves(values: FloatArray) -> FloatArray:
+    whole: FloatArray = values[np.isfinite(values).all(axis=1)]
+    return whole
+
+
+def _constant_doses(whole: FloatArray) -> BoolArray:
+    is_constant: BoolArray = np.ptp(whole, axis=0) <= _CONSTANT_SPREAD * np.abs(whole[0])
+    return is_constant
+
+
+def _off_grid(grid: FloatArray, align: str) -> _Failure:
+    remedies = {
+        "shared": "Give --doses that were tested, in µM, or --align interpolate",
+        "rank": "Give fewer --doses",
+        "interpolate": "Give --doses within the tested range, in µM",
+    }
+    return _Failure(f"its doses do not cover the {align} grid of {len(grid)}", remedies[align])
+
+
+def _explained(reason: str, values: FloatArray, grid: FloatArray, align: str) -> _Failure:
+    """A reason from ``covariance`` with its remedy. ``values`` are samples × grid."""
+    whole = _whole_curves(values)
+    if reason == _CONSTANT:
+        return _constant_failure(_constant_doses(whole), grid, align)
+    if reason == _TOO_LARGE:
+        return _Failure(reason, "Check --response-unit, or bound the responses with --clip")
+    if reason == _SINGULAR or len(whole) >= _FEWEST_SAMPLES_WITH_SHRINKAGE:
+        return _Failure(reason, "Give --shrinkage auto, or fewer --doses")
+    if len(values) >= _FEWEST_SAMPLES_WITH_SHRINKAGE:
+        return _Failure(reason, "Give --doses that more samples share, or --align interpolate")
+    return _Failure(reason, "A covariance is taken across samples: check --sample-column")
+
+
+def _constant_failure(is_constant: BoolArray, grid: FloatArray, align: str) -> _Failure:
+    """Name the doses at which all samples are equal, and the grid that does without them."""
+    if is_constant.all():
+        reason = "the response at each dose is the same in every sample"
+        return _Failure(reason, "Check --response-column and --sample-column")
+    if align == "rank":
+        place_of_constant = f"dose rank {_listed(grid[is_constant])}"
+        # Ranks are a drug's highest doses, so a shorter grid loses only the lowest.
+        rest = ranks(len(grid) - 1 - int(np.flatnonzero(is_constant)[-1]))
+    else:
+        place_of_constant = f"{_listed(grid[is_constant])} µM"
+        rest = grid[~is_constant]
+    reason = f"the response at {place_of_constant} is the same in every sample"
+    if not len(rest):
+        return _Failure(reason, "Give --align interpolate, with --doses below the highest")
+    return _Failure(
+        f"{reason} (--doses {_listed(rest)} does without it)",
+        "Responses that were clipped, or normalised to that dose, cannot vary there",
+    )
+
+
+def _listed(doses: FloatArray) -> str:
+    return ",".join(f"{dose:.4g}" for dose in doses)
+
+
+def _commonest(failures: list[_Failure]) -> _Failure:
+    """The commonest failure among those that the commonest remedy would mend."""
+    remedy = mode(failure.remedy for failure in failures)
+    return mode(failure for failure in failures if failure.remedy == remedy)
 
 
 def _areas(curves: dict[str, Curves], samples: pd.Index) -> pd.DataFrame:

@@ -8,11 +8,10 @@ import pandas as pd
 
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import COVARIATE_PREFIX
+from ctrp_wishart.data.status import is_experimental
 from ctrp_wishart.data.structures import fingerprints, tanimoto
 from ctrp_wishart.errors import DataWarning, InputError, some_of
 
-_EXPERIMENTAL = r"probe|ge-active|experimental|preclinical|tool"
-_IN_PATIENTS = r"fda|clinical|approved|launched|phase|withdrawn"
 # What the user must supply for each covariate that is derived here.
 _DERIVED_FROM = {"structure_pc1": "SMILES", "experimental": "status"}
 _FEWEST_STRUCTURES = 3
@@ -50,7 +49,7 @@ def drug_covariates(drugs: pd.DataFrame, structure: str | None = "fingerprint") 
     -----
     DataWarning
         For each constant or collinear covariate, which is left out, and for each covariate with
-        missing values, for which its mean stands in.
+        missing values, for which its mean stands in. Also if fewer than three SMILES are readable.
 
     Examples
     --------
@@ -106,6 +105,8 @@ class CovariateTransform:
         """The covariates, and a sentence on each repair."""
         table = self._candidates(drugs).reindex(columns=list(self.means))
         notes = [f"Covariate {name} is constant or collinear: not used." for name in self.redundant]
+        if self.structure and "smiles" in drugs and not self.loadings:
+            notes.append("Fewer than three SMILES were readable, so structure is no covariate.")
         drug_names = drugs.get("name", drugs.index.to_series())
         for name in self.means:
             lacking = drug_names[table[name].isna()]
@@ -169,7 +170,7 @@ class CovariateTransform:
         """Every covariate that the table supports, NaN where a drug's value is unknown."""
         table = pd.DataFrame(index=drugs.index)
         if "status" in drugs:
-            table["experimental"] = _is_experimental(drugs["status"])
+            table["experimental"] = is_experimental(drugs["status"])
         if self.loadings and "smiles" in drugs:
             features = self._structure_features(drugs["smiles"])
             table["structure_pc1"] = features @ self.loadings - self.offset
@@ -185,15 +186,6 @@ class CovariateTransform:
 
 def _users_columns(drugs: pd.DataFrame) -> list[str]:
     return list(drugs.filter(like=COVARIATE_PREFIX).columns)
-
-
-def _is_experimental(status: pd.Series) -> FloatArray:
-    """1 for a probe, 0 for a drug given to patients, NaN for any other status."""
-    text = status.astype("string").fillna("").str.lower()
-    experimental = text.str.contains(_EXPERIMENTAL).to_numpy(bool)
-    in_patients = text.str.contains(_IN_PATIENTS).to_numpy(bool)
-    # "preclinical" matches both, and the first condition wins.
-    return np.select([experimental, in_patients], [1.0, 0.0], default=np.nan)
 
 
 def _indicators(values: pd.Series, levels: list[str]) -> dict[str, pd.Series]:

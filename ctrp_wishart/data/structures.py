@@ -1,5 +1,6 @@
 """Chemical structures and their fingerprints."""
 
+import re
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import TypeAlias
@@ -19,6 +20,8 @@ _COVARIATE_BITS = 1024
 _COVARIATE_RADIUS = 3
 _SIMILARITY_BITS = 4096
 _SIMILARITY_RADIUS = 2
+# A CXSMILES ends in an extension between bars, whose commas and semicolons part no list.
+_CXSMILES = re.compile(r"[^\s,;|]+\s+\|[^|]*\|")
 
 
 def parse_smiles(text: SmilesCell) -> Chem.Mol | None:
@@ -34,9 +37,12 @@ def parse_smiles(text: SmilesCell) -> Chem.Mol | None:
 
 @lru_cache(maxsize=4096)
 def _parse(text: str) -> Chem.Mol | None:
-    first_listed = text.replace(";", ",").split(",")[0].strip()
+    extended = _CXSMILES.match(text.strip())
+    first_listed = re.split(r"[,;|]", text)[0].strip()
     with rdBase.BlockLogs():
-        molecule = Chem.MolFromSmiles(first_listed)
+        molecule = Chem.MolFromSmiles(extended[0]) if extended else None
+        if molecule is None:
+            molecule = Chem.MolFromSmiles(first_listed)
         if molecule is None or not molecule.GetNumAtoms():
             return None
         fragments = Chem.GetMolFrags(molecule, asMols=True)

@@ -5,15 +5,20 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
 from ctrp_wishart.common.types import TableSource
 from ctrp_wishart.data.containers import COVARIATE_PREFIX, DrugCovariances, Screen
-from ctrp_wishart.data.readers.cells import MISSING, key, numbers, texts
+from ctrp_wishart.data.readers.cells import key, numbers, texts
 from ctrp_wishart.data.readers.columns import candidates, choose, find_column
 from ctrp_wishart.data.readers.containers.opening import open_table
+from ctrp_wishart.data.readers.drug_cells import tidy
+from ctrp_wishart.data.readers.drug_columns import smiles_column, status_column, status_in_words
+from ctrp_wishart.data.readers.drug_matching import DrugNames
 from ctrp_wishart.data.readers.options import DrugColumns, refuse_options
 from ctrp_wishart.data.readers.table import Table
+from ctrp_wishart.data.status import is_experimental
 from ctrp_wishart.errors import InputError, some_of
 
 Data = TypeVar("Data", Screen, DrugCovariances)
@@ -33,7 +38,7 @@ def with_drug_table(data: Data, source: TableSource | None, columns: DrugColumns
         refuse_options("a screen without --drugs", asdict(columns))
         return data
     table: Table = open_table(source)
-    drugs = _annotated(data.drugs, table, columns.moa_column, columns.covariates)
+    drugs = _annotated(data.drugs, table, columns)
     origin = replace(
         data.source,
         notes=(*data.source.notes, *table.notes),
@@ -43,37 +48,120 @@ def with_drug_table(data: Data, source: TableSource | None, columns: DrugColumns
     return replace(data, drugs=drugs, source=origin)
 
 
-def tidy(values: pd.Series, role: str) -> pd.Series:
-    """Marks of a missing value become missing, except in names; targets are joined by ";"."""
-    values = values.astype(object)
-    if role != "name":
-        values = values.mask(values.fillna("").astype(str).str.lower().isin(MISSING))
-    if role == "targets":
-        values = values.map(lambda cell: re.sub(r"\s*[,;|]\s*", ";", cell), na_action="ignore")
-    return values
-
-
-def _annotated(
-    drugs: pd.DataFrame, table: Table, moa_column: str | None, covariates: Sequence[str] | None
-) -> pd.DataFrame:
+def _annotated(drugs: pd.DataFrame, table: Table, columns: DrugColumns) -> pd.DataFrame:
     header = [name for name in table.header if name]
-    cells = table.columns(header).apply(texts).astype(object).dropna(how="all")
-    known = cells.reindex(_matching_rows(table, cells, drugs)).set_axis(drugs.index)
+    loaded = table.columns(header)
+    cells = pd.DataFrame({name: texts(loaded[name]).astype(object) for name in header})
+    cells = cells.dropna(how="all")
+    if cells.empty:
+        raise table.error("it lists no drug. Give it a header, and a row for each drug.")
+    names = DrugNames(table, cells)
+    rows = _RowsOfDrugs(table, drugs["name"], names.rows_of(drugs))
+
     drugs = drugs.copy()
-    used = [*candidates(table, "drug"), *candidates(table, "name")]
-    for role in ("name", "moa", "targets", "smiles", "status"):
-        column = choose(table, role, moa_column if role == "moa" else None)
-        if column:
-            used += [column, *candidates(table, role)]
-            values = tidy(known[column], role)
-            drugs[role] = values.fillna(drugs[role]) if role in drugs else values
-    for name, values in _covariates(table, known, used, covariates).items():
+    used = [*candidates(table, "drug"), *candidates(table, "name"), *names.synonym_columns]
+    for role, column in _columns_by_role(table, cells, columns).items():
+        used += [column, *candidates(table, role)]
+        values = _annotation(rows, cells[column], role)
+        drugs[role] = values.fillna(drugs[role]) if role in drugs else values
+        if role == "status":
+            _check_status(table, values, column)
+    if names.synonym_columns:
+        drugs["synonyms"] = rows.united(names.synonyms())
+        listed = some_of(map(repr, names.synonym_columns))
+        table.notes.append(f"{table.name}: synonyms are taken from {listed}.")
+
+    known = pd.DataFrame({name: rows.first(tidy(cells[name], "covariate")) for name in header})
+    for name, values in _covariates(table, known, used, columns.covariates).items():
+        rows.check_agreement(tidy(cells[name], "covariate"))
         drugs[COVARIATE_PREFIX + name] = values
         table.notes.append(f"{table.name}: {name!r} is a covariate (--covariates chooses).")
         used.append(name)
-    if unused := [repr(name) for name in header if name not in used]:
+    unused = [repr(name) for name in header if name not in used]
+    if unused:
         table.notes.append(f"{table.name}: columns not used: {some_of(unused, 20)}.")
     return drugs
+
+
+class _RowsOfDrugs:
+    """Makes one value for each drug from the cells of its rows, of which it may have several."""
+
+    def __init__(self, table: Table, names: pd.Series, rows: dict[str, list[int]]) -> None:
+        self._table = table
+        self.names = names
+        self._rows = [row for own in rows.values() for row in own]
+        self._drugs = [drug for drug, own in rows.items() for _ in own]
+        repeated = [names[drug] for drug, own in rows.items() if len(own) > 1]
+        if repeated:
+            table.notes.append(f"{table.name}: several rows are merged for {some_of(repeated)}.")
+
+    def first(self, cells: pd.Series) -> pd.Series:
+        """Each drug's first filled cell."""
+        filled = self._filled(cells)
+        return filled[~filled.index.duplicated()].reindex(self.names.index)
+
+    def united(self, cells: pd.Series) -> pd.Series:
+        """Each drug's distinct items, from cells that join theirs by ";"."""
+        items = self._filled(cells).groupby(level=0).agg(";".join).astype(object)
+        distinct = items.map(lambda joined: ";".join(dict.fromkeys(joined.split(";"))))
+        return distinct.reindex(self.names.index)
+
+    def own_name_or_first(self, cells: pd.Series) -> pd.Series:
+        """Of a drug's several names, the one that the screen uses, or else the first."""
+        filled = self._filled(cells)
+        is_own = filled.map(key).to_numpy() == self.names[filled.index].map(key).to_numpy()
+        ordered: pd.Series = pd.concat([filled[is_own], filled[~is_own]])
+        return ordered[~ordered.index.duplicated()].reindex(self.names.index)
+
+    def check_agreement(self, cells: pd.Series) -> None:
+        """Warn of the drugs whose rows differ in this column."""
+        n_values = self._filled(cells).map(str.casefold).groupby(level=0).nunique()
+        torn = self.names[n_values.index[n_values > 1]]
+        if len(torn):
+            self._table.warnings.append(
+                f"{self._table.name}: the rows of {some_of(torn)} conflict in {cells.name!r}, and "
+                "the first value is used. Keep only the right one."
+            )
+
+    def _filled(self, cells: pd.Series) -> pd.Series:
+        return cells.loc[self._rows].set_axis(self._drugs).dropna()
+
+
+def _columns_by_role(table: Table, cells: pd.DataFrame, given: DrugColumns) -> dict[str, str]:
+    found = {
+        "name": choose(table, "name"),
+        "moa": choose(table, "moa", given.moa_column),
+        "targets": choose(table, "targets", given.target_column),
+        "smiles": smiles_column(table, cells, given.smiles_column),
+        "status": status_column(table, given.status_column, given.covariates or ()),
+    }
+    return {role: column for role, column in found.items() if column}
+
+
+def _annotation(rows: _RowsOfDrugs, cells: pd.Series, role: str) -> pd.Series:
+    """Each drug's value of a role, from the column that plays it."""
+    values = tidy(cells, role)
+    if role == "name":
+        return rows.own_name_or_first(values)
+    if role == "targets":
+        return rows.united(values)
+    if role == "status":
+        values = status_in_words(values, str(cells.name))
+    rows.check_agreement(values.rename(str(cells.name)))
+    return rows.first(values)
+
+
+def _check_status(table: Table, status: pd.Series, column: str) -> None:
+    """Report statuses that are not understood. Where most are not, the column may be wrong."""
+    unknown = status[np.isnan(is_experimental(status))].dropna()
+    if len(unknown):
+        messages = table.warnings if len(unknown) >= status.count() / 2 else table.notes
+        spellings = some_of(map(repr, unknown.unique()))
+        messages.append(
+            f"{table.name}: in {column!r}, the status {spellings} is not known, "
+            "and counts as missing. Write approved, clinical or experimental, or give "
+            "--status-column."
+        )
 
 
 def _covariates(
@@ -96,32 +184,3 @@ def _covariates(
         if chosen is not None or 1 < values.nunique() <= most_levels:
             covariates[name] = values
     return covariates
-
-
-def _matching_rows(table: Table, cells: pd.DataFrame, drugs: pd.DataFrame) -> pd.Series:
-    """Each drug's row, by id or name: as typed if possible, else without case or punctuation."""
-    columns = [*candidates(table, "drug"), *candidates(table, "name"), cells.columns[0]]
-    rows = pd.Series(float("nan"), drugs.index)
-    for form in (str, key):
-        for column in columns:
-            labels = cells[column].dropna().map(form)
-            row_of = {label: row for row, label in labels.drop_duplicates().items() if label}
-            for own in (drugs.index.to_series(), drugs["name"]):
-                rows = rows.fillna(own.map(form).map(row_of).astype(float))
-    if rows.isna().all():
-        raise table.error(
-            f"no row matches a drug such as {some_of(drugs['name'], 3)}. "
-            "Give it a column drug_id or name, spelt as in the screen."
-        )
-    if rows.isna().any():
-        table.warnings.append(f"{table.name} has no row for {some_of(drugs['name'][rows.isna()])}.")
-    labels = cells[columns[0]]
-    unused = labels[~labels.isin(labels.reindex(rows))].dropna().unique()
-    if len(unused):
-        table.notes.append(f"{table.name}: not in the screen: {some_of(unused)}.")
-    repeated = labels[labels.duplicated()].dropna().unique()
-    if len(repeated):
-        table.notes.append(
-            f"{table.name}: the first of several rows is used for {some_of(repeated)}."
-        )
-    return rows

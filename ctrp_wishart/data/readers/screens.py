@@ -14,7 +14,8 @@ from ctrp_wishart.data.readers.checks.rows import filter_rows
 from ctrp_wishart.data.readers.checks.sequence import check_measurements
 from ctrp_wishart.data.readers.checks.wild_values import check_clip, clipped, wild_value_warnings
 from ctrp_wishart.data.readers.containers.opening import open_table
-from ctrp_wishart.data.readers.drug_table import tidy, with_drug_table
+from ctrp_wishart.data.readers.drug_cells import tidy
+from ctrp_wishart.data.readers.drug_table import with_drug_table
 from ctrp_wishart.data.readers.layouts import LAYOUTS
 from ctrp_wishart.data.readers.layouts.layout import Layout
 from ctrp_wishart.data.readers.options import DrugColumns, Options, refuse_options
@@ -159,8 +160,9 @@ def screen_of_table(
     table: Table, format: str | None, options: Options, where: Mapping[str, ArrayLike]
 ) -> Screen:
     """The screen in an open table, whose layout is ``format`` or else recognised."""
-    filter_rows(table, where)
     layout = LAYOUTS[format] if format else _recognised_layout(table, options)
+    row_conditions = layout.filter_columns(table, where)
+    filter_rows(table, row_conditions)
     measured = layout.read(table, options)
     checked = check_measurements(table, measured, options)
     ids = [*checked.responses["drug_id"].cat.categories, *checked.lost_drugs]

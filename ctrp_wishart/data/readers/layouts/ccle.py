@@ -4,11 +4,12 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from ctrp_wishart.data.readers.cells import numbers, texts
+from ctrp_wishart.data.readers.cells import MISSING, numbers, texts
 from ctrp_wishart.data.readers.layouts.layout import Layout, fixed_columns, has_columns
 from ctrp_wishart.data.readers.measurements import Measurements
 from ctrp_wishart.data.readers.options import Options, refuse_options
 from ctrp_wishart.data.readers.table import Table
+from ctrp_wishart.errors import some_of
 
 _DRUG = "Compound"
 _SAMPLE = "CCLE Cell Line Name"
@@ -23,25 +24,52 @@ def _recognises(table: Table, options: Options) -> bool:
 
 def _read(table: Table, options: Options) -> Measurements:
     refuse_options("the ccle format", asdict(options))
-    cells = fixed_columns(table, [_DRUG, _SAMPLE, _DOSES, _ACTIVITIES, _TARGET], "ccle").map(str)
-    dose_lists = cells[_DOSES].str.strip(" ,").str.split(",")
-    activity_lists = cells[_ACTIVITIES].str.strip(" ,").str.split(",")
-    unequal = dose_lists.map(len) != activity_lists.map(len)
-    if unequal.any():
-        row = unequal.idxmax()
-        raise table.error(f"row {row} has unequally many doses and activities. Mend it.")
-    doses = numbers(table, dose_lists.explode())
-    activities = numbers(table, activity_lists.explode())
-    names = {"drug_id": _DRUG, "sample": _SAMPLE, "targets": _TARGET}
+    names = {"drug_id": _DRUG, "sample": _SAMPLE}
+    if has_columns(table, [_TARGET]):
+        names["targets"] = _TARGET
+    cells = fixed_columns(table, [*names.values(), _DOSES, _ACTIVITIES], "ccle")
+    dose_lists = _lists(cells[_DOSES])
+    activity_lists = _lists(cells[_ACTIVITIES])
+
+    n_activities = activity_lists.map(len)
+    is_empty = n_activities == 0
+    is_unpaired = ~is_empty & (dose_lists.map(len) != n_activities)
+    if is_unpaired.any():
+        places = some_of(map(table.place, cells.index[is_unpaired]), 5)
+        table.warnings.append(
+            f"Curves with unequally many doses and activities were set aside: {places}. "
+            "Write NA for each activity that is missing."
+        )
+    doses = numbers(table, dose_lists.mask(is_empty | is_unpaired).explode())
+    activities = numbers(table, activity_lists.mask(is_empty | is_unpaired).explode())
+
     curves = pd.DataFrame({role: texts(cells[name]) for role, name in names.items()})
     rows = curves.loc[doses.index]
+    is_named = rows["drug_id"].notna().to_numpy()
     return Measurements(
         rows=rows.assign(dose=doses.to_numpy(), response=activities.to_numpy()),
         columns=list(cells.columns),
         dose_header=_DOSES,
         response_header=_ACTIVITIES,
         response_unit="activity",
+        set_aside={
+            "of empty curves": is_empty.loc[doses.index].to_numpy() & is_named,
+            "of curves whose doses and activities do not pair": (
+                is_unpaired.loc[doses.index].to_numpy()
+            ),
+        },
     )
+
+
+def _lists(column: pd.Series) -> pd.Series:
+    """Each cell's items. A short curve may be padded with commas."""
+
+    def items(cell: str) -> list[str]:
+        listed = cell.rstrip(" ,").split(",")
+        is_blank = all(item.strip().lower() in MISSING for item in listed)
+        return [] if is_blank else listed
+
+    return texts(column).astype(object).fillna("").map(items).rename(str(column.name))
 
 
 LAYOUT = Layout("ccle", _recognises, _read)

@@ -1,10 +1,11 @@
 """What a layout is, and the steps that several layouts share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ctrp_wishart.data.readers.cells import key, texts
 from ctrp_wishart.data.readers.columns import candidates, find_column
@@ -16,6 +17,10 @@ from ctrp_wishart.data.readers.table import Table
 _NOT_SURELY_OF_THE_DRUG = ("name", "class")
 
 
+def _keep_all_columns(table: Table, where: Mapping[str, ArrayLike]) -> Mapping[str, ArrayLike]:
+    return where
+
+
 @dataclass(frozen=True)
 class Layout:
     """One way of laying out a screen."""
@@ -24,6 +29,10 @@ class Layout:
     """Its name for ``--format``."""
     recognises: Callable[[Table, Options], bool]
     read: Callable[[Table, Options], Measurements]
+    filter_columns: Callable[[Table, Mapping[str, ArrayLike]], Mapping[str, ArrayLike]] = (
+        _keep_all_columns
+    )
+    """Applies the conditions of ``--where`` that are about headers, and returns the others."""
 
 
 def has_columns(table: Table, names: Sequence[str]) -> bool:
