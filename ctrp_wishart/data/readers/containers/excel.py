@@ -127,7 +127,8 @@ def _stacked(name: str, parts: list[SheetTable]) -> Table:
             else:
                 piece = pd.Series(part.sheet.name.strip(), part.table.load([0])[0].index)
             pieces.append(piece.set_axis(piece.index + number * _ROWS_PER_SHEET))
-        return pd.concat(pieces)
+        column: pd.Series = pd.concat(pieces)
+        return column
 
     def load(positions: list[int]) -> list[pd.Series]:
         return [load_column(position) for position in positions]
