@@ -189,6 +189,21 @@ def test_a_damaged_workbook(saved):
         cw.read_screen(path)
 
 
+@pytest.mark.parametrize("length", [100, 1000, 3700, 5000])
+def test_an_old_workbook_that_is_cut_short(tmp_path, length):
+    (tmp_path / "cut.xls").write_bytes((FIXTURES / "merged.xls").read_bytes()[:length])
+    with pytest.raises(cw.InputError, match="damaged workbook"):
+        cw.read_screen(tmp_path / "cut.xls")
+
+
+def test_a_locked_open_document(tmp_path):
+    with zipfile.ZipFile(tmp_path / "locked.ods", "w") as archive:
+        archive.writestr("content.xml", bytes(range(256)))
+        archive.writestr("META-INF/manifest.xml", "<manifest><encryption-data/></manifest>")
+    with pytest.raises(cw.InputError, match="password"):
+        cw.read_screen(tmp_path / "locked.ods")
+
+
 def test_feather(tmp_path):
     pd.DataFrame(rows_of("a"), columns=HEADER).to_feather(tmp_path / "screen")
     assert values(cw.read_screen(tmp_path / "screen")) == rows_of("a")

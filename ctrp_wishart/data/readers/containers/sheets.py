@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,6 @@ from python_calamine import (
     CalamineError,
     CalamineSheet,
     CalamineWorkbook,
-    PasswordError,
     SheetTypeEnum,
     SheetVisibleEnum,
 )
@@ -40,8 +40,11 @@ from ctrp_wishart.errors import InputError
 _OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _EXCEL_MEMBER = "xl/workbook.xml"
 _OPEN_DOCUMENT_MEMBER = "content.xml"
-_WORKBOOK_MEMBERS = {_EXCEL_MEMBER, _OPEN_DOCUMENT_MEMBER, "xl/workbook.bin"}
+_WORKBOOK_MEMBERS = {_EXCEL_MEMBER, _OPEN_DOCUMENT_MEMBER, "xl/workbook.bin", "encrypted-package"}
 _LARGEST_EXACT_WHOLE_NUMBER = 2**53
+# In a locked .xls file, the record FILEPASS follows the record that begins the workbook.
+_XLS_PASSWORD = re.compile(rb"(?s)\x09\x08\x10\x00\x00\x06\x05\x00.{12}(\x86\0\0\0)?\x2f\x00")
+_OPEN_DOCUMENT_MANIFEST = "META-INF/manifest.xml"
 _UNREADABLE: tuple[type[Exception], ...] = (CalamineError, ParseError, KeyError, *DAMAGE)
 
 
@@ -90,7 +93,12 @@ def read_sheets(name: str, content: bytes) -> list[Sheet]:
                     sheets.append(_sheet(cells, is_hidden, marks.get(about.name)))
             return sheets
     except _UNREADABLE as error:
-        raise _refusal(name, content, error) from error
+        raise _refusal(name, content) from error
+    except BaseException as error:
+        # calamine panics on some .xls files that are cut short. That class cannot be imported.
+        if type(error).__name__ == "PanicException":
+            raise _refusal(name, content) from error
+        raise
 
 
 def _marks_by_sheet(name: str, content: bytes) -> dict[str, Marks]:
@@ -128,14 +136,18 @@ def _as_text(value: object) -> str:
     return str(value).strip()
 
 
-def _refusal(name: str, content: bytes, error: Exception) -> InputError:
-    if isinstance(error, PasswordError) or "EncryptedPackage".encode("utf-16-le") in content:
-        return InputError(f"{name} is a workbook locked by a password. Save a copy without one.")
+def _refusal(name: str, content: bytes) -> InputError:
+    """Why a file could not be opened. calamine says only that it knows no such format."""
+    is_locked = "EncryptedPackage".encode("utf-16-le") in content or _XLS_PASSWORD.search(content)
     if "WordDocument".encode("utf-16-le") in content:
         return InputError(f"{name} is {WORD}.")
-    if zipfile.is_zipfile(io.BytesIO(content)):
+    if content.startswith(ZIP_SIGNATURE) and zipfile.is_zipfile(io.BytesIO(content)):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             refuse_zipped_documents(name, archive.namelist())
+            if _OPEN_DOCUMENT_MANIFEST in archive.namelist():
+                is_locked = b"encryption-data" in archive.read(_OPEN_DOCUMENT_MANIFEST)
+    if is_locked:
+        return InputError(f"{name} is a workbook locked by a password. Save a copy without one.")
     return _damaged(name)
 
 
