@@ -136,3 +136,10 @@ def test_numbers(cells, expected):
 def test_a_lone_comma_before_three_digits_stays_in_doubt():
     with pytest.raises(InputError, match="--decimal"):
         numbers(Table("t", [], list), pd.Series(["12,345", "7"]))
+
+
+def test_a_table_of_text_keeps_its_rows(opened):
+    table = opened(["drug,moa", "# checked", "a,MEK", "", "b,EGFR", "c,"])
+    assert table.columns(["drug"])["drug"].tolist() == ["a", "b", "c"]
+    with pytest.raises(InputError, match="line 2: a quote"):
+        opened(["drug,moa", 'a,"MEK', "b,EGFR", 'c,BRAF"', "d,MEK"]).columns(["drug"])

@@ -27,7 +27,7 @@ _COMMA_BEFORE_THOUSANDS = r"-?[1-9]\d{0,2},\d{3}"
 _POINT_BEFORE_THOUSANDS = r"-?[1-9]\d{0,2}\.\d{3}"
 _SPACE_OR_APOSTROPHE = "[ \u00a0\u2009\u202f'’]"
 _SPACED_THOUSANDS = rf"-?[1-9]\d{{0,2}}({_SPACE_OR_APOSTROPHE}\d{{3}})+([.,]\d+)?"
-_CELLS_TO_GLANCE_AT = 1000
+_CELLS_TO_GLANCE_AT = 20_000
 
 
 def key(name: str) -> str:
@@ -52,7 +52,10 @@ def texts(column: pd.Series) -> pd.Series:
     """Categorical text as typed but for outer spaces; only an empty cell is missing."""
     codes, distinct = _factorized(column)
     names = pd.Categorical([_as_text(value) or None for value in distinct])
-    return pd.Series(names.take(codes, allow_fill=True), column.index)
+    # An absent cell has the code -1, which picks the -1 at the end.
+    name_codes = np.append(names.codes, -1).astype(names.codes.dtype)
+    cells = pd.Categorical.from_codes(name_codes[codes], dtype=names.dtype, validate=False)
+    return pd.Series(cells, column.index, copy=False)
 
 
 def numbers(table: Table, column: pd.Series) -> pd.Series:
@@ -61,7 +64,7 @@ def numbers(table: Table, column: pd.Series) -> pd.Series:
         return column.astype(float)
     plain = _plain_numbers(table, column)
     if plain is not None:
-        return pd.Series(plain, column.index, name=column.name)
+        return pd.Series(plain, column.index, name=column.name, copy=False)
     codes, distinct = _factorized(column)
     typed = pd.Series(distinct).astype(str).str.strip().str.replace("[−–](?=.)", "-", regex=True)
     places = _Places(table, column, codes, typed)
@@ -77,7 +80,7 @@ def numbers(table: Table, column: pd.Series) -> pd.Series:
         )
     values = cells.where(is_number).str.rstrip(" %").astype(float).to_numpy()
     # An absent cell has the code -1, which picks the NaN at the end.
-    return pd.Series(np.append(values, np.nan)[codes], column.index, name=column.name)
+    return pd.Series(np.append(values, np.nan)[codes], column.index, name=column.name, copy=False)
 
 
 def numbers_if_any(table: Table, column: pd.Series) -> pd.Series | None:
@@ -95,7 +98,9 @@ def _factorized(column: pd.Series) -> tuple[NDArray[np.integer], pd.Index]:
         codes = column.cat.codes.to_numpy()
         # An absent cell has the code -1, which marks the place at the end.
         is_used = np.zeros(len(column.cat.categories) + 1, dtype=bool)
-        is_used[codes] = True
+        is_used[codes[:_CELLS_TO_GLANCE_AT]] = True
+        if not is_used[:-1].all():
+            is_used[codes] = True
         if is_used[:-1].all():
             return codes, column.cat.categories
     codes, distinct = pd.factorize(column)
@@ -196,4 +201,5 @@ def _marks_thousands(cells: pd.Series, mark: str, decimal: str) -> bool:
 def _as_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)  # The cell line 697 is not 697.0.
-    return unicodedata.normalize("NFC", str(value)).strip()
+    # A name pasted from a web page may hold a no-break space, which nobody can see.
+    return unicodedata.normalize("NFC", str(value)).replace("\u00a0", " ").strip()

@@ -30,6 +30,7 @@ class TextFile:
     encoding: str
     n_lines: int
     """Counted in bytes, so it may be too high in UTF-16."""
+    is_utf8: bool
     has_quotes: bool
     may_end_in_quote: bool
 
@@ -54,18 +55,20 @@ def scan_text(path: Path, given_encoding: str | None) -> TextFile:
             has_quotes = has_quotes or b'"' in block
             end = (end + block[-_START_BYTES:])[-_START_BYTES:]
             try:
-                if is_utf8:
+                unfinished_character, _ = decoder.getstate()
+                if is_utf8 and (unfinished_character or not block.isascii()):
                     decoder.decode(block)
             except UnicodeDecodeError:
                 is_utf8 = False
     unfinished_character, _ = decoder.getstate()
-    narrow_encoding = "utf-8" if is_utf8 and not unfinished_character else FALLBACK_ENCODING
+    is_utf8 = is_utf8 and not unfinished_character
+    narrow_encoding = "utf-8" if is_utf8 else FALLBACK_ENCODING
     encoding = _known(given_encoding) if given_encoding else wide_encoding or narrow_encoding
     n_lines = max(n_feeds, n_returns)
     if not end.endswith((b"\n", b"\r")):
         n_lines += 1
     last_line = re.split(rb"[\r\n]", end.rstrip(b"\r\n\0"))[-1]
-    return TextFile(path, encoding, n_lines, has_quotes, last_line.count(b'"') % 2 == 1)
+    return TextFile(path, encoding, n_lines, is_utf8, has_quotes, last_line.count(b'"') % 2 == 1)
 
 
 def not_text(name: str) -> InputError:

@@ -56,4 +56,6 @@ def _is_one_row(lines: list[str], delimiter: str, width: int) -> bool:
     except csv.Error:
         return False  # Text follows the closing quote, which was meant to open another cell.
     apart = [line.replace('"', "").split(delimiter) for line in lines]
-    return sum(len(cells) >= width and has_number(cells) for cells in apart) < 2
+    if has_number(apart[0]):
+        return sum(len(cells) >= width and has_number(cells) for cells in apart) < 2
+    return sum(len(cells) >= width for cells in apart) < 2

@@ -125,11 +125,14 @@ class _Body:
         )
         parsing = arrow_csv.ParseOptions(
             delimiter=self._head.delimiter,
+            quote_char='"' if self._file.has_quotes or self._tidied else False,
             newlines_in_values=self._file.has_quotes,
             ignore_empty_lines=False,
         )
         types = {str(position): self._type(position) for position in positions}
-        converting = arrow_csv.ConvertOptions(column_types=types, include_columns=list(types))
+        converting = arrow_csv.ConvertOptions(
+            column_types=types, include_columns=list(types), check_utf8=not self._file.is_utf8
+        )
         return arrow_csv.read_csv(stream, reading, parsing, converting)
 
     def _type(self, position: int) -> pa.DataType:

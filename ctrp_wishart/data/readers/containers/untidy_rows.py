@@ -16,6 +16,9 @@ from ctrp_wishart.data.readers.containers.lines import open_lines, split, whole_
 from ctrp_wishart.data.readers.containers.text_head import Head, open_quote
 from ctrp_wishart.errors import InputError
 
+_FEWEST_WORDS_IN_A_SENTENCE = 3
+_CELLS_OF_A_LABELLED_VALUE = 2
+
 
 @dataclass(frozen=True)
 class TidyRows:
@@ -128,11 +131,14 @@ class _Walk:
             self._remarks.clear()
 
     def _may_be_footer(self, cells: list[str]) -> bool:
-        is_sentence = " " in cells[0].strip() and len(cells) < self._fewest_cells
+        is_sentence = len(cells[0].split()) >= _FEWEST_WORDS_IN_A_SENTENCE
+        is_short = len(cells) < self._fewest_cells
         if len(filled(cells)) == 1 and cells[0].strip():
-            return True
+            return is_short or is_sentence or self._follows_gap
+        if not is_short:
+            return False
         if self._follows_gap:
-            return len(cells) < self._fewest_cells or not has_number(cells)
+            return len(filled(cells)) <= _CELLS_OF_A_LABELLED_VALUE or not has_number(cells)
         return is_sentence and all(cell.startswith(" ") for cell in cells[1:])
 
     def _keep(self, line: int, cells: list[str]) -> None:
