@@ -77,6 +77,12 @@ def test_a_merged_title_is_no_header(saved):
     assert table.place(table.at([0])[0].index[0]) == "sheet 'data', row 4"
 
 
+def test_a_merged_footnote_fills_no_columns(saved):
+    book = workbook(data=[HEADER, *rows_of("a"), ["Means of three wells"]])
+    book["data"].merge_cells("A5:D5")
+    assert values(cw.read_screen(saved(book))) == rows_of("a")
+
+
 @pytest.mark.parametrize("labels", [["rep 1", "rep 2"] * 2, [1, 2, 1, 2], ["A", "B"] * 2, None])
 @pytest.mark.parametrize("names_row", ["merged", "upper", "lower"])
 def test_doses_merged_over_replicates(saved, labels, names_row):

@@ -138,7 +138,8 @@ def _as_text(value: object) -> str:
 
 def _refusal(name: str, content: bytes) -> InputError:
     """Why a file could not be opened. calamine says only that it knows no such format."""
-    is_locked = "EncryptedPackage".encode("utf-16-le") in content or _XLS_PASSWORD.search(content)
+    is_encrypted = "EncryptedPackage".encode("utf-16-le") in content
+    is_locked = is_encrypted or bool(_XLS_PASSWORD.search(content))
     if "WordDocument".encode("utf-16-le") in content:
         return InputError(f"{name} is {WORD}.")
     if content.startswith(ZIP_SIGNATURE) and zipfile.is_zipfile(io.BytesIO(content)):
