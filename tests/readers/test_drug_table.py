@@ -119,7 +119,12 @@ def test_spellings_of_a_status():
 
 @pytest.mark.parametrize(
     ("header", "cells"),
-    [("max_phase", [4.0, 0, 0.5]), ("Approved", ["yes", "No", "Y"]), ("FDA approved", [1, 0, 1])],
+    [
+        ("max_phase", [4.0, 0, 0.5]),
+        ("Phase", ["4,0", "0", "II"]),
+        ("Approved", ["yes", "No", "Y"]),
+        ("FDA approved", [1, 0, 1]),
+    ],
 )
 def test_a_status_that_needs_its_header(header, cells):
     drugs = read({"drug": list("abc"), header: cells}).drugs
@@ -129,3 +134,8 @@ def test_a_status_that_needs_its_header(header, cells):
 def test_unknown_statuses_are_reported():
     screen = read({"drug": list("abc"), "status": ["in stock", "ordered", "FDA"]})
     assert "'in stock', 'ordered' is not known" in warnings_of(screen)
+
+
+def test_a_word_among_numbers_is_named():
+    screen = read({"drug": list("abc"), "weight": ["310.5", "about 120", "400"]})
+    assert "'weight' is read as text because of 'about 120'" in warnings_of(screen)

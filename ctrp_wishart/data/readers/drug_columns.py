@@ -60,7 +60,7 @@ def status_column(table: Table, given: str | None, covariates: Sequence[str]) ->
 
 def status_in_words(cells: pd.Series, header: str) -> pd.Series:
     """A status that can be read without its header: a max_phase of 2 is "phase 2"."""
-    plain = cells.dropna().map(lambda cell: cell.lower().removesuffix(".0"))
+    plain = cells.dropna().map(_plain)
     is_yes_or_no = plain.isin(list(_APPROVAL)).all()
     says_approved = "approv" in key(header) or "fda" in key(header)
     is_negated = key(header).startswith(("not", "non", "un"))
@@ -71,6 +71,14 @@ def status_in_words(cells: pd.Series, header: str) -> pd.Series:
     else:
         return cells
     return plain.map(meanings).astype(object).reindex(cells.index).fillna(cells)
+
+
+def _plain(cell: str) -> str:
+    """A cell in lower case, and a number in its shortest form: "4,0" is "4"."""
+    try:
+        return f"{float(cell.replace(',', '.')):g}"
+    except ValueError:
+        return cell.lower()
 
 
 def _holds_structures(cells: pd.Series) -> bool:

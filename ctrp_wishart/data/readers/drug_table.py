@@ -151,6 +151,17 @@ def _annotation(rows: _RowsOfDrugs, cells: pd.Series, role: str) -> pd.Series:
     return rows.first(values)
 
 
+def _check_stray_text(table: Table, cells: pd.Series) -> None:
+    """Warn where a few cells keep a column of numbers from being a numeric covariate."""
+    filled = cells.dropna()
+    stray = filled[pd.to_numeric(filled, errors="coerce").isna()]
+    if 0 < len(stray) < len(filled) / 2:
+        table.warnings.append(
+            f"{table.name}: column {cells.name!r} is read as text because of "
+            f"{some_of(map(repr, stray.unique()), 3)}. If it is a numeric covariate, correct that."
+        )
+
+
 def _check_status(table: Table, status: pd.Series, column: str) -> None:
     """Report statuses that are not understood. Where most are not, the column may be wrong."""
     unknown = status[np.isnan(is_experimental(status))].dropna()
@@ -179,6 +190,7 @@ def _covariates(
             values = numbers(table, known[name])
             most_levels = len(known)
         except InputError:
+            _check_stray_text(table, known[name])
             values = tidy(known[name], "covariate")
             most_levels = min(_MOST_LEVELS, len(known) // _DRUGS_PER_LEVEL)
         if chosen is not None or 1 < values.nunique() <= most_levels:

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
 from ctrp_wishart.data.readers.cells import key, numbers, texts
 from ctrp_wishart.data.readers.columns import find_column
 from ctrp_wishart.data.readers.layouts import long
@@ -45,7 +43,7 @@ def _read(table: Table, options: Options) -> Measurements:
             f"no cell left. {_PERCENT_OF_CONTROL} is the percent of control."
         )
 
-    doses = numbers(table, measured.rows["dose"])
+    doses = numbers(table, measured.rows["dose"].rename(measured.dose_header))
     codes = texts(fixed_columns(table, [_UNIT], "nci60")[_UNIT]).loc[doses.index].astype(object)
     other_units = codes.fillna("").str.lower().map(_NOT_MOLAR)
     units = other_units.astype(object).fillna(codes)
@@ -60,7 +58,7 @@ def _read(table: Table, options: Options) -> Measurements:
     is_percent = key(measured.response_header) in map(key, _RESPONSES)
     return replace(
         measured,
-        rows=measured.rows.assign(dose=doses, dose_unit=texts(pd.Series(units))),
+        rows=measured.rows.assign(dose=doses, dose_unit=texts(units)),
         columns=[*measured.columns, _UNIT, *statistics],
         response_unit="percent" if is_percent else None,
     )

@@ -27,7 +27,7 @@ _CONTROL_BARCODE = re.compile(r"(?i)(control|ctl)[ _-]?(barcode|bc)|invariant")
 _POOL = re.compile(r"^.+[_:](?=ACH-\d+$)|^(PR\d{3}[A-Z]?|P\d+)_(?=.)")
 
 _SCREEN_FIELDS = ("screen", "screenid")
-_PRISM_SCREEN = re.compile(r"[HM]TS\d*")
+_PRISM_SCREEN = re.compile(r"(?i)[HM]TS\d*")
 # This screen repeated compounds of HTS002 with a better assay.
 _PREFERRED_SCREEN = "MTS010"
 _FEWEST_DOSES_OF_A_CURVE = 3
@@ -108,13 +108,21 @@ def _without_pools(table: Table, names: pd.Series, is_line: BoolArray) -> pd.Ser
 
 def _responses(table: Table, cells: list[pd.Series]) -> list[pd.Series]:
     """Each column's numbers. Thousands of short columns are parsed far quicker as one."""
-    joined = pd.concat([column.astype(object) for column in cells], ignore_index=True)
+    joined = pd.concat([_plain(column) for column in cells], ignore_index=True)
     try:
-        values = numbers(table, joined.infer_objects().rename("the matrix"))
+        values = numbers(table, joined.rename("the matrix"))
     except InputError:
         # One at a time, so that the message names the row and the column.
         return [numbers(table, column) for column in cells]
     return [pd.Series(column) for column in np.split(values.to_numpy(), len(cells))]
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """A column without its categories, which are slow to unite with other columns'."""
+    if not isinstance(column.dtype, pd.CategoricalDtype):
+        return column
+    cells = column.cat.categories.array.take(column.cat.codes.to_numpy(), allow_fill=True)
+    return pd.Series(cells)
 
 
 def _in_other_screens(table: Table, treatments: list[_Treatment], usable: BoolArray) -> BoolArray:
@@ -144,7 +152,8 @@ def _best_screen(doses_by_screen: dict[str, set[str]]) -> str:
     def merit(screen: str) -> tuple[bool, bool, bool, int, str]:
         has_curves = len(doses_by_screen[screen]) >= _FEWEST_DOSES_OF_A_CURVE
         number = int("0" + "".join(re.findall("[0-9]", screen)))
-        return has_curves, screen == _PREFERRED_SCREEN, screen.startswith("MTS"), number, screen
+        name = screen.upper()
+        return has_curves, name == _PREFERRED_SCREEN, name.startswith("MTS"), number, screen
 
     return max(doses_by_screen, key=merit)
 
