@@ -45,7 +45,7 @@ def _data(results: AnalysisRecord) -> Iterator[Finding]:
         f"({doses[0]} to {doses[-1]}){samples}.{left_out}",
     )
     for warning in data.source.warnings:
-        yield Finding("trust", warning, caution=True)
+        yield Finding("analysed", warning, caution=True)
 
 
 def _occupied_sizes(results: AnalysisRecord) -> list[int]:

@@ -111,8 +111,12 @@ def analyse(
     folder = output.output
     check_destination(folder, force=output.force)
     with cw.dask_cluster(resources.scheduler):
+        data = load()
+        # Before the wait, and even with --quiet: a doubt is no progress message.
+        for warning in data.source.warnings:
+            echo(f"Warning: {warning}", err=True)
         results = cw.analyze(
-            load(),
+            data,
             k=analysis.k,
             methods=analysis.methods,
             preset=analysis.preset,

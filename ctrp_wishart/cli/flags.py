@@ -9,7 +9,7 @@ from ctrp_wishart.cli.values import PATH
 ScreenFile = Annotated[
     Path,
     Argument(
-        "A table of responses by drug, sample and dose (text, Excel or Parquet), "
+        "A table of responses by drug, sample and dose (text, Excel, Parquet or R), "
         "a CTRP archive, or a file of covariance matrices.",
         parse=PATH,
     ),

@@ -8,7 +8,15 @@ from click import Choice
 
 import ctrp_wishart as cw
 from ctrp_wishart.cli.parameters import Flag, OptionGroup
-from ctrp_wishart.cli.values import PATH, Condition, condition, names, numbers, share_or_auto
+from ctrp_wishart.cli.values import (
+    PATH,
+    Condition,
+    bounds,
+    condition,
+    names,
+    numbers,
+    share_or_auto,
+)
 
 ALIGNMENT = Choice(["shared", "rank", "interpolate"])
 
@@ -32,6 +40,9 @@ class DrugTable(OptionGroup):
         ),
     ] = None
     moa_column: Annotated[str | None, _column("mechanisms")] = None
+    target_column: Annotated[str | None, _column("targets")] = None
+    smiles_column: Annotated[str | None, _column("structures, as SMILES")] = None
+    status_column: Annotated[str | None, _column("clinical status")] = None
     covariates: Annotated[
         list[str] | None,
         Flag(
@@ -52,7 +63,7 @@ class Reading(OptionGroup):
     format: Annotated[
         str | None,
         Flag(
-            "The layout: long, wide, ccle, gdsc, prism, ctrp or matrices.",
+            "The layout: long, wide, ccle, gdsc, prism, nci60, ctrp or matrices.",
             default="told from the content",
             metavar="NAME",
         ),
@@ -64,7 +75,7 @@ class Reading(OptionGroup):
     dose_unit: Annotated[
         str | None,
         Flag(
-            "M, mM, uM, nM, pM, or log10-M and the like.",
+            "M, mM, uM, nM or pM, or such a logarithm as log10-M, ln-uM or minus-log10-M.",
             default="told from the file",
             metavar="UNIT",
         ),
@@ -72,9 +83,39 @@ class Reading(OptionGroup):
     response_unit: Annotated[
         str | None,
         Flag(
-            "fraction, percent, inhibition, percent-inhibition or log2-fold-change.",
+            "fraction or percent (viability); inhibition or percent-inhibition; change or activity "
+            "(0 to -1 or -100); log2-, log10- or ln-fold-change; or raw, to divide by controls.",
             default="told from the file",
             metavar="UNIT",
+        ),
+    ] = None
+    plate_column: Annotated[str | None, _column("plates, each with its own controls")] = None
+    control_column: Annotated[str | None, _column("each row's raw control signal")] = None
+    controls: Annotated[
+        list[str] | None,
+        Flag(
+            "What the vehicle controls are called.",
+            default="DMSO, vehicle, untreated and the like",
+            parse=names,
+            metavar="A,B,...",
+        ),
+    ] = None
+    blanks: Annotated[
+        list[str] | None,
+        Flag(
+            "What the wells without cells are called.",
+            default="blank, no cells and the like",
+            parse=names,
+            metavar="A,B,...",
+        ),
+    ] = None
+    clip: Annotated[
+        list[float] | None,
+        Flag(
+            "Hold viability between these fractions, such as 0,2.",
+            default="values stay as they are",
+            parse=bounds,
+            metavar="LOW,HIGH",
         ),
     ] = None
     where: Annotated[
@@ -88,7 +129,12 @@ class Reading(OptionGroup):
         ),
     ] = ()
     sheet: Annotated[
-        str | None, Flag("The Excel sheet.", default="the largest", metavar="NAME")
+        str | None,
+        Flag(
+            "A workbook's sheet, or an R file's object.",
+            default="those with the screen",
+            metavar="NAME",
+        ),
     ] = None
     encoding: Annotated[
         str | None,
@@ -154,6 +200,9 @@ def read(
         path,
         drugs=drug_table.drugs,
         moa_column=drug_table.moa_column,
+        target_column=drug_table.target_column,
+        smiles_column=drug_table.smiles_column,
+        status_column=drug_table.status_column,
         covariates=drug_table.covariates,
         format=reading.format,
         drug_column=reading.drug_column,
@@ -162,6 +211,11 @@ def read(
         response_column=reading.response_column,
         dose_unit=reading.dose_unit,
         response_unit=reading.response_unit,
+        plate_column=reading.plate_column,
+        control_column=reading.control_column,
+        controls=reading.controls,
+        blanks=reading.blanks,
+        clip=reading.clip,
         where=_values_by_column(reading.where),
         sheet=reading.sheet,
         encoding=reading.encoding,
@@ -192,6 +246,9 @@ def _read_matrices(
         doses=grid.doses,
         drugs=drug_table.drugs,
         moa_column=drug_table.moa_column,
+        target_column=drug_table.target_column,
+        smiles_column=drug_table.smiles_column,
+        status_column=drug_table.status_column,
         covariates=drug_table.covariates,
     )
 

@@ -38,6 +38,14 @@ def numbers(text: str) -> list[float]:
     return [float(number) for number in names(text)]
 
 
+def bounds(text: str) -> list[float]:
+    """The two numbers of "LOW,HIGH". A single number is the higher, above 0."""
+    given = numbers(text.replace(":", ","))
+    if len(given) not in (1, 2):
+        raise ValueError(f"{text!r} is not of the form LOW,HIGH, such as 0,2.")
+    return given if len(given) == 2 else [0.0, *given]
+
+
 def share_or_auto(text: str) -> float | str:
     """A number, or the word "auto"."""
     return text if text == "auto" else float(text)

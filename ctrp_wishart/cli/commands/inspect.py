@@ -9,23 +9,37 @@ from ctrp_wishart.cli.flags import ScreenFile
 from ctrp_wishart.cli.reading import ALIGNMENT, DoseGrid, DrugTable, Reading, covariances, read
 from ctrp_wishart.errors import InputError
 
+_BAR_OF_FULL_VIABILITY = 30
+_LONGEST_BAR = 45
+
 
 def inspect(screen: ScreenFile, drug_table: DrugTable, reading: Reading, grid: DoseGrid) -> None:
-    """Say how a screen is read, and what would be left out."""
+    """Say how a screen is read, what would be left out, and what is in doubt."""
     data = read(screen, drug_table, reading, grid)
-    _show_source(data)
-    if isinstance(data, cw.Screen):
-        _show_alignments(data, grid)
-    _show_kept(covariances(data, grid), n_notes_shown=len(data.source.notes))
-
-
-def _show_source(data: "cw.Screen | cw.DrugCovariances") -> None:
     echo(repr(data))
     echo(f"Format: {data.source.format}")
     for note in data.source.notes:
         echo(f"  {note}")
-    for warning in data.source.warnings:
-        echo(f"  Warning: {warning}")
+    if isinstance(data, cw.Screen):
+        _show_medians(data)
+        _show_alignments(data, grid)
+    try:
+        _show_kept(covariances(data, grid), n_notes_shown=len(data.source.notes))
+    finally:
+        # A doubt may be the very reason why no drug has a covariance.
+        _show_doubts(data.source.warnings)
+
+
+def _show_medians(screen: "cw.Screen") -> None:
+    from ctrp_wishart.data.dose_overview import median_by_dose
+
+    echo("\nMedian viability at each dose, which should start near 1 and fall:")
+    for row in median_by_dose(screen).to_dict("records"):
+        lowest, highest = f"{row['lowest']:.3g}", f"{row['highest']:.3g}"
+        dose = lowest if lowest == highest else f"{lowest} to {highest}"
+        bar = "#" * min(round(row["median"] * _BAR_OF_FULL_VIABILITY), _LONGEST_BAR)
+        echo(f"  {dose:>20} µM  {row['median']:6.2f}  of {row['count']:>9,}  {bar}")
+    echo()
 
 
 def _show_alignments(screen: "cw.Screen", grid: DoseGrid) -> None:
@@ -43,4 +57,10 @@ def _show_kept(kept: "cw.DrugCovariances", n_notes_shown: int) -> None:
     for note in kept.source.notes[n_notes_shown:]:
         echo(f"  {note}")
     for row in kept.excluded.itertuples():
-        echo(f"  {row.name}: {row.reason}")
+        echo(f"  {row.name!s}: {row.reason!s}")
+
+
+def _show_doubts(warnings: tuple[str, ...]) -> None:
+    echo("\nDoubts:" if warnings else "\nNo doubts about how the file is read.")
+    for warning in warnings:
+        echo(f"  Warning: {warning}")
