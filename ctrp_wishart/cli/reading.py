@@ -194,7 +194,9 @@ def read(
     """Read a screen or ready-made matrices, whichever ``path`` holds."""
     from ctrp_wishart.data.readers.containers.matrix_files import holds_matrices
 
-    if reading.format == "matrices" or (reading.format is None and holds_matrices(path)):
+    if reading.format == "matrices" or (
+        reading.format is None and holds_matrices(path, reading.sheet)
+    ):
         return _read_matrices(path, drug_table, reading, grid)
     return cw.read_screen(
         path,
@@ -238,12 +240,13 @@ def _read_matrices(
 ) -> "cw.DrugCovariances":
     from ctrp_wishart.data.readers.options import refuse_options
 
-    # Of these two groups, only --format and --doses mean anything for matrices.
-    refuse_options("matrices", asdict(replace(reading, format=None)))
+    # Of these two groups, only --format, --sheet and --doses mean anything for matrices.
+    refuse_options("matrices", asdict(replace(reading, format=None, sheet=None)))
     refuse_options("matrices", asdict(replace(grid, doses=None)))
     return cw.read_matrices(
         path,
         doses=grid.doses,
+        sheet=reading.sheet,
         drugs=drug_table.drugs,
         moa_column=drug_table.moa_column,
         target_column=drug_table.target_column,

@@ -179,3 +179,14 @@ def test_a_dose_at_which_all_samples_are_equal_is_named_with_the_grid_without_it
         cw.dose_covariances(screen, align="rank")
     with pytest.raises(cw.InputError, match="--align interpolate"):
         cw.dose_covariances(screen, [2, 5])
+
+
+@pytest.mark.parametrize("n_drugs", [1, 3000])
+def test_prism_with_few_or_very_many_columns(tmp_path, n_drugs):
+    names = [
+        f"BRD-K{drug:08}-001-01-1::{dose}::HTS002" for drug in range(n_drugs) for dose in (1, 2)
+    ]
+    rows = [["", *names], *([line, *["0", "-1"] * n_drugs] for line in ("ACH-1", "ACH-2"))]
+    (tmp_path / "prism.csv").write_text("\n".join(",".join(row) for row in rows))
+    responses = cw.read_screen(tmp_path / "prism.csv").responses
+    assert responses["response"].tolist() == [1, 1, 0.5, 0.5] * n_drugs

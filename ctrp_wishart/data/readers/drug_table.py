@@ -12,6 +12,7 @@ from ctrp_wishart.common.types import TableSource
 from ctrp_wishart.data.containers import COVARIATE_PREFIX, DrugCovariances, Screen
 from ctrp_wishart.data.readers.cells import key, numbers, texts
 from ctrp_wishart.data.readers.columns import candidates, choose, find_column
+from ctrp_wishart.data.readers.containers.choosing import DRUG_TABLE_ROLES
 from ctrp_wishart.data.readers.containers.opening import open_table
 from ctrp_wishart.data.readers.drug_cells import tidy
 from ctrp_wishart.data.readers.drug_columns import smiles_column, status_column, status_in_words
@@ -37,7 +38,7 @@ def with_drug_table(data: Data, source: TableSource | None, columns: DrugColumns
     if source is None:
         refuse_options("a screen without --drugs", asdict(columns))
         return data
-    table: Table = open_table(source)
+    table: Table = open_table(source, roles=DRUG_TABLE_ROLES)
     drugs = _annotated(data.drugs, table, columns)
     origin = replace(
         data.source,

@@ -60,7 +60,7 @@ def find_header(name: str, rows: list[list[str]]) -> int:
     full = [
         index
         for index in possible
-        if len(filled(rows[index])) >= _NEARLY_FULL * fullest and len(rows[index]) >= usual_width
+        if _is_full(rows[index], fullest) and len(rows[index]) >= usual_width
     ]
     if not possible:
         raise InputError(
@@ -94,6 +94,12 @@ def joined_header(header: list[str], below: list[str]) -> list[str] | None:
     if come_in_rounds and all(_REPLICATE.fullmatch(mark) for mark in filled(marks)):
         return _with_replicates(header, marks)
     return None
+
+
+def _is_full(row: list[str], fullest: int) -> bool:
+    """The header of the row names may be empty."""
+    n_filled = len(filled(row))
+    return n_filled >= _NEARLY_FULL * fullest or len(filled(row[1:])) == len(row) - 1 == fullest - 1
 
 
 def _with_unit(name: str, unit: str) -> str:

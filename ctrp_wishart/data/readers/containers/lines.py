@@ -40,6 +40,8 @@ def whole_row(line: str, following: Iterator[str], delimiter: str, width: int) -
 def _cells(text: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         text = text.strip(" ")
+    # Split at a wrong delimiter, a header of thousands of columns is one long cell.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     return next(csv.reader([text], delimiter=delimiter, skipinitialspace=delimiter == " "), [])
 
 
