@@ -11,7 +11,7 @@ USUAL_NAMES = {
         "substance", "substance name", "molecule", "molecule name", "perturbagen", "perturbation",
         "pert iname", "pert name", "test article", "product name", "nsc", "drugs", "compounds",
         "drug 1", "drug a", "drug name 1", "drug 1 name", "compound 1", "compound a", "agent 1",
-        "treatment 1", "drug row", "library name", "library id",
+        "treatment 1", "drug row", "library name", "library id", "test compound",
     ),
     "name": (
         "name", "drug name", "drug", "compound name", "cpd name", "compound", "chem name",
@@ -25,6 +25,7 @@ USUAL_NAMES = {
         "dbgap subject id", "subject id", "subject", "donor", "donor id", "organoid",
         "organoid id", "organoid line", "specimen", "specimen id", "cell iname", "cell type",
         "cell lines", "cells", "samples", "strain", "isolate", "clone", "pdx", "pdo", "lab id",
+        "patient sample",
     ),
     "dose": (
         "dose", "conc", "concentration", "drug conc", "drug concentration", "cpd conc", "dosage",

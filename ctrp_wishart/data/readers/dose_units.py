@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 
 MICROMOLAR = {"M": 1e6, "mM": 1e3, "uM": 1.0, "nM": 1e-3, "pM": 1e-6, "fM": 1e-9}
@@ -12,13 +13,15 @@ _PREFIXES = {"milli": "m", "micro": "u", "nano": "n", "pico": "p", "femto": "f"}
 _MICRO = r"(?:âμ|îľ|î¼|ï¿½|[μæ?\ufffd])(?=\s?(?:m|g|l\b))"
 _START = r"(?<![^\W\d_])"
 _END = r"(?![^\W\d_])"
-_PER = r"\s?(?:/|_|\.|\s|[_\s]per[_\s])\s?"
+_PER = r"\s?(?:[/_.·\s]|[_\s]per[_\s])\s?"
 _MOLES_PER_VOLUME = re.compile(
     rf"{_START}(?P<amount>[munpf]?)mol(?:es?)?(?:{_PER})?(?P<volume>[mu]?)l(?:it(?:re|er))?{_END}"
 )
 _PREFIXED = re.compile(rf"{_START}(?P<amount>[munpf])[ _]?m(?:ol(?:ar)?)?{_END}")
 # A bare "mol" counts only at the end: in "Small Mol Concentration" it is no unit.
 _PLAIN_MOLAR = re.compile(rf"{_START}(?:m{_END}|molar(?:ity)?{_END}|mol\W*$)")
+_POWER_OF_MOLAR = re.compile(r"(?:10 ?\^?|1e)\(?[-−]0?(?P<power>3|6|9|12)\)? ?m(?:ol)?\b")
+_UNIT_OF_POWER = {"3": "mM", "6": "uM", "9": "nM", "12": "pM"}
 _NOT_MOLAR = re.compile(
     rf"(?i){_START}(?:(?:[kmuµμnp]?g|mcg|[km]?i?u|units?|cells|pfu|cfu){_PER}(?:[muµμd]?l|kg|well)"
     rf"|[muµμn]gml|c?gy|ppm|moi|i\.?u){_END}|%"
@@ -40,6 +43,8 @@ class Logarithm:
 def stated_unit(text: str) -> str | None:
     """A key of ``MICROMOLAR``, or a unit that is not molar as it was typed, or None."""
     plain = _plain(text)
+    if match := _POWER_OF_MOLAR.search(unicodedata.normalize("NFKC", plain)):
+        return _UNIT_OF_POWER[match["power"]]
     if match := _MOLES_PER_VOLUME.search(plain):
         factor = MICROMOLAR[match["amount"] + "M"] / MICROMOLAR[match["volume"] + "M"] * 1e6
         known = [name for name, own in MICROMOLAR.items() if math.isclose(own, factor)]
@@ -62,12 +67,14 @@ def stated_logarithm(text: str) -> Logarithm | None:
         return Logarithm(f"log{match[1] or ''}", is_negated)
     if re.match(r"p ?(conc|dose)", plain):  # As in pH and pIC50.
         return Logarithm("log10", is_negated=True)
+    if plain == "lconc":
+        return Logarithm("log10")
     return None
 
 
 def is_only_a_unit(header: str) -> bool:
     """Whether a header is a molar unit and no more, such as "µM" or "log10 [M]"."""
-    rest = re.sub(r"log(10|2)?|[\W_]", "", _plain(header))
+    rest = re.sub(r"log ?(10|2)?|[\W_]", "", _plain(header))
     return bool(re.fullmatch(r"(drug|compound)?[munpf]?m(oll?|olar)?", rest))
 
 

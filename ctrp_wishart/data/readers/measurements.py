@@ -29,3 +29,5 @@ class Measurements:
     """The layout's usual scale, as for ``--response-unit``."""
     set_aside: dict[str, BoolArray] = field(default_factory=dict)
     """Measurements that take no part, by a reason that reads on from "12 rows"."""
+    labels_replicates: bool = False
+    """Whether ``label`` names columns that were taken for replicates of the response."""

@@ -8,6 +8,8 @@ from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import InputError, some_of
 
 _SUMMARY = re.compile(r"auc|aac|aoc|dss|(ic|ec|gi|gr|lc|ld)50|actarea|areaunder|zscore")
+_NUMBERED_DOSE = re.compile(r"(d|c|dose|conc|dilution)\d{1,2}")
+_FEWEST_NUMBERED_DOSES = 3
 _NEEDED = "A screen needs a row per measurement, with a drug, a sample, a dose and a response."
 _MOST_COLUMNS_LOOKED_AT = 200
 
@@ -27,6 +29,13 @@ def refusal(table: Table, found: dict[str, str | None]) -> InputError:
     summaries = [name for name in numeric if _SUMMARY.search(key(name))]
     if "dose" in missing and summaries and not candidates(table, "response"):
         return table.error(f"it holds summaries ({some_of(summaries, 3)}) and no doses. {_NEEDED}")
+
+    numbered = [name for name in numeric if _NUMBERED_DOSE.fullmatch(key(name))]
+    if len(numbered) >= _FEWEST_NUMBERED_DOSES:
+        return table.error(
+            f"{some_of(numbered, 3)} seem to number the doses, and state no concentration. "
+            "Name those columns like '10 nM'."
+        )
 
     role = missing[0]
     spare = numeric if role in ("dose", "response") else textual + numeric

@@ -9,11 +9,14 @@ from scipy.special import fdtrc
 from ctrp_wishart.common.types import BoolArray, FloatArray, IntArray
 from ctrp_wishart.data.readers.cells import key, words
 from ctrp_wishart.data.readers.checks.groups import codes_of, crossed, group_means
+from ctrp_wishart.data.readers.checks.marks import where_flag
 from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import some_of
 
 HEADER_LABEL = "the headers"
 """Stands for the words by which a wide table's columns of one dose differ."""
+REPLICATE_LABEL = "the replicate columns"
+"""Stands for the headers of a long table's several columns of responses."""
 
 _OF_ORIGIN = ("study", "source", "batch", "dataset", "site", "lab", "researchproject", "assay")
 _OF_CONDITIONS = {
@@ -24,6 +27,7 @@ _OF_CONDITIONS = {
 _OF_REPLICATES = {
     "rep", "replicate", "repeat", "plate", "barcode", "well", "position", "row", "col", "column",
     "run", "batch", "experiment", "expid", "exp", "scan", "date", "passage", "sheet", "drugset",
+    "tube", "file", "notebook", "stamp",
 }  # fmt: skip
 _DURATION = re.compile(r"(?i)\d+(\.\d+)?[ _]?(h|hrs?|hours?|d|days?|min)")
 _CLOCK_OR_DATE = re.compile(r"\d:\d\d|\d{4}-\d\d|\d/\d+/\d")
@@ -77,6 +81,21 @@ def check_pooling(table: Table, rows: pd.DataFrame, columns: dict[str, pd.Series
             _warn(table, columns[name], how)
 
 
+def check_unlabelled_repeats(table: Table, rows: pd.DataFrame) -> None:
+    """Warn where the first rows of each drug, sample and dose differ from the later ones."""
+    step = 1 + len(rows) // _MOST_MEASUREMENTS
+    if step > 1:
+        rows = rows[(codes_of(rows["sample"]) + codes_of(rows["drug_id"])) % step == 0]
+    if rows.empty:
+        return
+    if difference := _Repeats(rows).difference_by_order():
+        table.warnings.append(
+            f"Rows of one drug, sample and dose are pooled, though the first differ from the later "
+            f"by {difference:.2f} in viability, and no column says why. If they are different "
+            "experiments, add such a column and keep one with --where."
+        )
+
+
 class _Repeats:
     """The measurements that share a drug, sample and dose (a cell) with another."""
 
@@ -105,6 +124,11 @@ class _Repeats:
         """The largest clear difference between a level and the rest of its cells, or 0."""
         commonest = pd.Series(levels).value_counts().index[:_MOST_LEVELS_TESTED]
         return max(self._difference_of(levels == level, are_replicates) for level in commonest)
+
+    def difference_by_order(self) -> float:
+        """The clear difference between each cell's first row and its others, or 0."""
+        is_first = ~pd.Series(self._cells).duplicated().to_numpy()
+        return self._difference_of(is_first, are_replicates=True)
 
     def _difference_of(self, own: BoolArray, are_replicates: bool) -> float:
         inside = group_means(self._values, own, self._cells)
@@ -143,7 +167,7 @@ def _systematic(differences: FloatArray, groups: IntArray) -> float:
 def _names_conditions(column: pd.Series) -> bool:
     """Whether its name or its cells say that its values are different experiments."""
     cells = column.cat.categories[:100]
-    if any(_CLOCK_OR_DATE.search(text) for text in cells) or _names_replicates(column):
+    if _names_replicates(column):
         return False
     is_named = _OF_CONDITIONS & set(words(str(column.name))) or names_an_origin(str(column.name))
     return bool(is_named or all(_DURATION.fullmatch(text) for text in cells))
@@ -151,14 +175,17 @@ def _names_conditions(column: pd.Series) -> bool:
 
 def _names_replicates(column: pd.Series) -> bool:
     is_dated = any(_CLOCK_OR_DATE.search(text) for text in column.cat.categories[:100])
-    return is_dated or bool(_OF_REPLICATES & set(words(str(column.name))))
+    name = str(column.name)
+    return is_dated or key(name) == "assayid" or bool(_OF_REPLICATES & set(words(name)))
 
 
 def _warn(table: Table, column: pd.Series, how: str) -> None:
     values = some_of(column.dropna().unique(), 4)
     if column.name == HEADER_LABEL:
         what, remedy = f"columns of one dose ({values})", "Keep one set of those columns"
+    elif column.name == REPLICATE_LABEL:
+        what, remedy = f"the columns {values}", "--response-column keeps one"
     else:
         what = f"several values of {column.name!r} ({values})"
-        remedy = f"--where {column.name}=VALUE keeps one"
+        remedy = f"{where_flag(column.name, 'VALUE')} keeps one"
     table.warnings.append(f"The screen pools {what}{how}. {remedy}.")

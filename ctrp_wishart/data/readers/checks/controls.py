@@ -1,38 +1,26 @@
 """Which measurements are controls or blanks, and so no drug's."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from ctrp_wishart.common.types import BoolArray
-from ctrp_wishart.data.readers.cells import key, texts, where_text, words
+from ctrp_wishart.common.types import BoolArray, FloatArray
+from ctrp_wishart.data.readers.cells import key, texts, where_text
 from ctrp_wishart.data.readers.checks.context import Context
+from ctrp_wishart.data.readers.checks.groups import codes_of
+from ctrp_wishart.data.readers.control_names import Kind, kind_by_name, may_name_something_else
 from ctrp_wishart.data.readers.options import Options
 from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import some_of
 
-_SOLVENT = r"dmso|dimethyl sul(f|ph)oxide|vehicle|veh|solvent|pbs|water|d*h 2 o|etoh|ethanol|saline"
-_CONTROL = r"control|controls|ctrl|ctl|ctr|cntl"
-# These may stand beside the name, as in "0.1% DMSO only" or "Vehicle control 2".
-_PADDING = rf"(?:(?:{_CONTROL}|{_SOLVENT}|only|alone|wells?|v|\d{{1,2}}|%) )*"
-# The vehicle comes last, since "positive control" is a control too.
-_KINDS = {
-    "untreated": r"untreated|no (drug|treatment|compound)|none|cells only|unt",
-    "blank": r"blanks?|blk|background|bkg|bg|no cells?|cell free|empty",
-    "medium": r"medium|media",
-    "positive": r"pos|positive|poscon|bz ?cl|kill",
-    "vehicle": rf"{_SOLVENT}|{_CONTROL}|neg|negative|negcon|mock",
-}
-_PATTERNS = {
-    kind: re.compile(rf"{_PADDING}(?:{names}) {_PADDING}") for kind, names in _KINDS.items()
-}
 _ROLE_COLUMN = re.compile(r"(well|pert|treatment|control|sample)?(type|role|content|kind|tag)")
-# Below this share of the high signals, wells named "medium" held no cells.
-_BLANK_SHARE = 0.25
+# Below this share of the high signals, wells held no living cells.
+_DARK_SHARE = 0.25
+_FEWEST_DOSES_OF_A_SERIES = 3
 
 
 @dataclass(frozen=True)
@@ -43,72 +31,104 @@ class Wells:
     untreated: BoolArray
     blank: BoolArray
     positive: BoolArray
+    unknown: BoolArray
+    """Under a name that never has a dose, and that is not taken for the vehicle's."""
 
     @property
     def any(self) -> BoolArray:
-        """Those of any of the kinds."""
+        """Those of any of the known kinds."""
         return self.vehicle | self.untreated | self.blank | self.positive
 
-
-def is_control_name(text: str) -> bool:
-    """Whether a text says that no drug was given."""
-    return _kind_by_name(text) in ("vehicle", "untreated", "medium")
+    def among(self, chosen: BoolArray) -> "Wells":
+        """Only the chosen measurements of each kind."""
+        return Wells(**{kind: own & chosen for kind, own in vars(self).items()})
 
 
 def find_wells(table: Table, rows: pd.DataFrame, context: Context, options: Options) -> Wells:
     """The wells whose drug, dose or role names a control, and those whose sample is a blank."""
-    kind_of = _kind_finder(options)
     labels = [rows["drug_id"]]
     if not is_numeric_dtype(rows["dose"]):
         labels.append(texts(rows["dose"]))
     labels += _roles_of_undosed(rows, context)
 
-    found = {kind: np.zeros(len(rows), dtype=bool) for kind in _KINDS}
+    found = {kind: np.zeros(len(rows), dtype=bool) for kind in Kind}
     names: set[str] = set()
     for column in labels:
-        kinds = {text: kind_of(text) for text in column.cat.categories}
-        for kind in _KINDS:
-            own = [text for text in kinds if kinds[text] == kind]
-            if own:
-                found[kind] |= column.isin(own).to_numpy()
-                names.update(own)
-    found["blank"] |= where_text(rows["sample"], lambda text: kind_of(text) in ("blank", "medium"))
+        for text in column.cat.categories:
+            kind = _kind_of(text, options)
+            if kind is None:
+                continue
+            own = (column == text).to_numpy()
+            if _is_given(text, options) or not _is_dosed_like_a_drug(text, rows["dose"][own]):
+                found[kind] |= own
+                names.add(text)
+    found[Kind.BLANK] |= where_text(rows["sample"], lambda text: _names_no_sample(text, options))
     _check_named(table, options, [*names, *rows["sample"].cat.categories])
     if names:
         table.notes.append(f"Controls, not drugs: {some_of(sorted(names))} (--controls chooses).")
 
-    if found["medium"].any():
-        found[_meaning_of_medium(rows["response"], found["medium"])] |= found["medium"]
-    blank = found["blank"]
-    positive = found["positive"] & ~blank
-    untreated = found["untreated"] & ~blank & ~positive
-    return Wells(found["vehicle"] & ~blank & ~positive & ~untreated, untreated, blank, positive)
+    # Labs write "medium" both for wells without cells and for cells without a drug.
+    medium = found[Kind.MEDIUM]
+    if medium.any():
+        is_dark = rows["response"][medium].median() < _dark_level(rows)
+        found[Kind.BLANK if is_dark else Kind.UNTREATED] |= medium
+    blank = found[Kind.BLANK]
+    positive = found[Kind.POSITIVE] & ~blank
+    untreated = found[Kind.UNTREATED] & ~blank & ~positive
+    vehicle = found[Kind.VEHICLE] & ~blank & ~positive & ~untreated
+    return Wells(vehicle, untreated, blank, positive, unknown=np.zeros_like(blank))
 
 
-def _kind_by_name(text: str) -> str | None:
-    spaced = " ".join(words(text)) + " "
-    for kind, pattern in _PATTERNS.items():
-        if pattern.fullmatch(spaced):
-            return kind
-    return None
+def with_undosed(wells: Wells, rows: pd.DataFrame, doses: FloatArray, options: Options) -> Wells:
+    """Add the rows of dose zero to the vehicle's, but for those that may be blanks or killed."""
+    undosed = ~wells.any & ~(doses > 0)
+    if not undosed.any():
+        return wells
+    drugs = codes_of(rows["drug_id"])
+    has_a_dose = np.bincount(drugs[doses > 0], minlength=drugs.max() + 1) > 0
+    unknown = undosed & ~has_a_dose[drugs] & (drugs > 0)
+    if unknown.any() and not options.controls:
+        levels = rows["response"][unknown].groupby(drugs[unknown]).transform("median")
+        unknown[unknown] = levels.to_numpy() < _dark_level(rows)
+    vehicle = wells.vehicle | (undosed & (doses == 0) & ~unknown)
+    return replace(wells, vehicle=vehicle, unknown=unknown)
 
 
-def _kind_finder(options: Options) -> Callable[[str], str | None]:
+def _kind_of(text: str, options: Options) -> Kind | None:
     """Names that the user gives take the place of the usual ones of their kind."""
-    controls = _keys(options.controls)
-    blanks = _keys(options.blanks)
+    if key(text) in _keys(options.controls):
+        return Kind.VEHICLE
+    if key(text) in _keys(options.blanks):
+        return Kind.BLANK
+    kind = kind_by_name(text)
+    if options.controls and kind in (Kind.VEHICLE, Kind.UNTREATED):
+        return None
+    if options.blanks and kind is Kind.BLANK:
+        return None
+    return kind
 
-    def kind_of(text: str) -> str | None:
-        if key(text) in controls:
-            return "vehicle"
-        if key(text) in blanks:
-            return "blank"
-        kind = _kind_by_name(text)
-        if controls and kind in ("vehicle", "untreated"):
-            return None
-        return None if blanks and kind == "blank" else kind
 
-    return kind_of
+def _is_given(text: str, options: Options) -> bool:
+    return key(text) in _keys(options.controls) | _keys(options.blanks)
+
+
+def _is_dosed_like_a_drug(text: str, doses: pd.Series) -> bool:
+    """Ethanol in a series of doses is under test, and so is BG45 at any dose."""
+    if not may_name_something_else(text):
+        return False
+    n_doses = sum(bool(re.search("[1-9]", str(dose))) for dose in doses.unique())
+    is_numbered = bool(re.search(r"\d", text))
+    return n_doses >= (1 if is_numbered else _FEWEST_DOSES_OF_A_SERIES)
+
+
+def _names_no_sample(text: str, options: Options) -> bool:
+    if may_name_something_else(text) and not _is_given(text, options):
+        return False
+    return _kind_of(text, options) in (Kind.BLANK, Kind.MEDIUM)
+
+
+def _dark_level(rows: pd.DataFrame) -> float:
+    return _DARK_SHARE * float(rows["response"].quantile(0.9))
 
 
 def _keys(names: Sequence[str] | None) -> set[str]:
@@ -130,9 +150,3 @@ def _check_named(table: Table, options: Options, present: list[str]) -> None:
         for name in names or ():
             if key(name) not in known:
                 raise table.error(f"{flag}: no drug or dose is named {name!r}. Check the spelling.")
-
-
-def _meaning_of_medium(responses: pd.Series, is_medium: BoolArray) -> str:
-    """Labs write "medium" both for wells without cells and for cells without a drug."""
-    is_dark = responses[is_medium].median() < _BLANK_SHARE * responses.quantile(0.9)
-    return "blank" if is_dark else "untreated"

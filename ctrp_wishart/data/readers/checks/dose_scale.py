@@ -18,6 +18,7 @@ _LOW_TOP_DOSE = 0.05
 _HIGH_TOP_DOSE = 1000.0
 # In log10 M, 1 pM with room for the end of a dilution series.
 _LOWEST_LOG_MOLAR = -12.5
+_NARROWEST_LOG_RANGE = 0.9
 
 
 @dataclass(frozen=True)
@@ -81,8 +82,7 @@ def _layouts_scale(table: Table, usual_top: float, unit: str) -> DoseScale:
 
 
 def _micromolar_by_default(table: Table, distinct: FloatArray, usual_top: float) -> DoseScale:
-    steps = np.diff(distinct)
-    is_evenly_spaced = len(steps) >= 2 and np.allclose(steps, steps[0], rtol=0.1) and steps[0] <= 1
+    is_evenly_spaced = _is_like_logarithms(distinct)
     if is_evenly_spaced:
         table.warnings.append(
             f"The doses state no unit and run from {distinct[0]:g} to {distinct[-1]:g} in even "
@@ -99,7 +99,15 @@ def _micromolar_by_default(table: Table, distinct: FloatArray, usual_top: float)
             f"The doses state no unit and end at {usual_top:g}. They are taken as µM, but so low "
             "a dose suggests mM or M. --dose-unit settles it."
         )
-    return DoseScale("uM", None, _ASSUMED, may_be_reversed=bool(is_evenly_spaced))
+    return DoseScale("uM", None, _ASSUMED, may_be_reversed=is_evenly_spaced)
+
+
+def _is_like_logarithms(distinct: FloatArray) -> bool:
+    """Whether sorted numbers rise in even steps of at most 1, over a wide range."""
+    steps = np.diff(distinct)
+    if len(steps) < 2 or steps[0] > 1 or steps.sum() < _NARROWEST_LOG_RANGE:
+        return False
+    return bool(np.allclose(steps, steps[0], rtol=0.1))
 
 
 def _logged_scale(table: Table, distinct: FloatArray, stated: DoseScale) -> DoseScale:

@@ -27,6 +27,9 @@ from ctrp_wishart.errors import some_of
 _LOWEST_DOSE = 0.5e-6
 _HIGHEST_DOSE = 1.5e5
 _CELL_WITH_UNIT = re.compile(r"([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)")
+# Under any header. A bare M may be a patient's sex, and nm a wavelength.
+_SURELY_A_UNIT = re.compile(r"[muµμnp](M|mol/[lL])|[muµμn]g/m[lL]")
+_MOST_CELLS_SEARCHED = 2_000_000
 _DOSE_UNITS = "M, mM, uM, nM or pM, or such a logarithm as log10-M, ln-uM or minus-log10-M"
 
 
@@ -107,7 +110,7 @@ def _dose_cells(
     column = measured.rows["dose"].rename(measured.dose_header or "the header")
     units = measured.rows.get("dose_unit")
     if units is None:
-        units = _unit_column(table, context)
+        units = _unit_column(table, measured, context)
     if not is_numeric_dtype(column):
         column, units = _split_cells(texts(column).rename(str(column.name)).where(treated), units)
     # A dose in a header has its own decimal mark, whatever the body's is.
@@ -131,15 +134,25 @@ def _split_cells(column: pd.Series, units: pd.Series | None) -> tuple[pd.Series,
     return bare, texts(own_units)
 
 
-def _unit_column(table: Table, context: Context) -> pd.Series | None:
+def _unit_column(table: Table, measured: Measurements, context: Context) -> pd.Series | None:
     """A column named like a unit, if it holds units of a dose. A bare "unit" may be anything's."""
     columns = context.columns(headers.is_dose_unit)
     for name in sorted(columns, key=headers.names_a_dose, reverse=True):
         units = {stated_unit(text) for text in columns[name].cat.categories}
         if (units and headers.names_a_dose(name)) or units - {None, "%"}:
-            table.notes.append(f"{table.name}: column {name!r} gives the dose's unit.")
-            return context.column(name)
+            return _as_unit_column(table, context, name)
+    is_small = len(measured.rows) * len(context.names) <= _MOST_CELLS_SEARCHED
+    if is_small and measured.dose_unit is None and stated_unit(measured.dose_header) is None:
+        for name, column in context.columns(headers.may_hold_dose_units).items():
+            cells = column.cat.categories
+            if len(cells) and all(map(_SURELY_A_UNIT.fullmatch, cells)):
+                return _as_unit_column(table, context, name)
     return None
+
+
+def _as_unit_column(table: Table, context: Context, name: str) -> pd.Series:
+    table.notes.append(f"{table.name}: column {name!r} gives the dose's unit.")
+    return context.column(name)
 
 
 def _proposal(

@@ -1,6 +1,6 @@
 """Responses to viability, whether they come raw or normalised, and a last look at the result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,7 @@ _LOWEST_START = 0.3
 _HIGHEST_START = 1.6
 # Where no header vouches for the responses, the samples' starts must agree this well.
 _WIDEST_RANGE_OF_STARTS = 0.3
+_SHARE_NEAR_ONE = 0.8
 _NAME_CONTROLS = "Name the controls with --controls or --control-column"
 _IF_RAW = (
     "If this is a raw signal, name its controls with --controls or --control-column; "
@@ -63,10 +64,16 @@ def read_viability(table: Table, screened: Screened, options: Options) -> FloatA
         normalised = None
         if measured.response_unit is None:
             normalised = _normalised(table, screened, options, points)
+        controls = np.flatnonzero(screened.wells.vehicle | screened.wells.untreated)
+        if not len(points.starts) and len(controls):
+            # At a single dose, the way from the controls to the treated wells is the curve.
+            points = replace(points, starts=controls, ends=points.all)
         viability = _rescaled(table, screened, points) if normalised is None else normalised
     if given is None and np.isfinite(viability[points.all]).any():
         is_vouched_for = normalised is not None or measured.response_unit is not None
-        _check_curves(table, screened, viability, points, is_vouched_for)
+        _check_direction(table, viability, points)
+        if normalised is not None or not _are_near_one(viability[controls]):
+            _check_start(table, screened, viability, points, is_vouched_for)
     return viability
 
 
@@ -92,24 +99,36 @@ def _normalised(
             raise table.error(f"a raw signal needs controls, and it has none. {_NAME_CONTROLS}.")
         return None
     if not is_said_to_be_raw:
-        if not is_raw(signals, controls, points, curve_shape(signals, points), quantity):
+        shape = curve_shape(signals, points)
+        if not is_raw(signals, controls, points, shape, quantity):
             table.notes.append(
                 "The responses are normalised already, so the controls do not change them "
                 f"(--response-unit {RAW} would divide by them)."
             )
             return None
-        if quantity not in (None, Quantity.RAW):
+        if quantity not in (None, Quantity.RAW) and shape.size <= RAW_SIZE:
             table.warnings.append(
                 f"{header!r} names {quantity.value}, but its controls are not at 1 or 100, so it "
                 "is divided by them as a raw signal. --response-unit settles it."
             )
 
+    if not (options.controls or options.blanks):
+        _warn_of_unknown_wells(table, screened)
     controls = normaliser.refined(controls, points)
     blanks = normaliser.blanks()
     floor = 0.0 if blanks is None else blanks.values
     span = controls.values - floor
     _note_normalising(table, screened, controls, blanks, has_control=span > 0)
     return np.where(span > 0, (signals - floor) / span, np.nan)
+
+
+def _warn_of_unknown_wells(table: Table, screened: Screened) -> None:
+    names = screened.measured.rows["drug_id"][screened.wells.unknown].unique()
+    if len(names):
+        table.warnings.append(
+            f"The wells of {some_of(names, 5)} have no dose and a low signal, and are not used. If "
+            "they hold no cells, name them with --blanks; else name the vehicle with --controls."
+        )
 
 
 def _note_normalising(
@@ -153,38 +172,53 @@ def _rescaled(table: Table, screened: Screened, points: CurvePoints) -> FloatArr
     return SCALES[scale].to_viability(values)
 
 
-def _check_curves(
+def _check_direction(table: Table, viability: FloatArray, points: CurvePoints) -> None:
+    shape = curve_shape(viability, points)
+    if shape.trend > 0:
+        table.warnings.append(
+            f"Viability rises with the dose, from {shape.start:.2f} to {shape.end:.2f}. If the "
+            "doses run backwards, give --dose-unit or --dose-column; else give --response-unit."
+        )
+
+
+def _check_start(
     table: Table,
     screened: Screened,
     viability: FloatArray,
     points: CurvePoints,
     is_vouched_for: bool,
 ) -> None:
-    """Curves of viability start near 1 and do not rise. Controls or a layout may vouch for them."""
-    measured = screened.measured
+    """Curves of viability start near 1. Normalising or a layout may vouch for their scale."""
+    header = screened.measured.response_header
     shape = curve_shape(viability, points)
-    quantity = proposed_quantity(measured.response_header or table.title)
-    may_be_raw = quantity in (None, Quantity.RAW) and not is_vouched_for
+    quantity = proposed_quantity(header or table.title)
     if shape.trend > 0:
-        table.warnings.append(
-            f"Viability rises with the dose, from {shape.start:.2f} to {shape.end:.2f}. If the "
-            "doses run backwards, give --dose-unit or --dose-column; else give --response-unit."
-        )
-    elif shape.start < _LOWEST_START or shape.start > _HIGHEST_START:
+        return  # That has a warning of its own.
+    if shape.start < _LOWEST_START or shape.start > _HIGHEST_START:
         table.warnings.append(
             f"Viability starts at {shape.start:.2f}, where untreated cells would have 1. {_IF_RAW}"
         )
-    elif may_be_raw and not _start_together(screened, viability, points, quantity):
+    elif is_vouched_for or quantity not in (None, Quantity.RAW):
+        return
+    elif quantity is Quantity.RAW and header:
+        table.warnings.append(f"{header!r} is not divided by any control. {_IF_RAW}")
+    elif not len(points.starts):
+        table.warnings.append(
+            "The responses are taken as viability, but neither their header nor a single dose "
+            "shows which way they run. --response-unit settles it."
+        )
+    elif not _start_together(screened, viability, points):
         table.warnings.append(f"The samples do not all start near a viability of 1. {_IF_RAW}")
 
 
-def _start_together(
-    screened: Screened, viability: FloatArray, points: CurvePoints, quantity: Quantity | None
-) -> bool:
+def _are_near_one(viability: FloatArray) -> bool:
+    """Whether there are any, and most lie near 1."""
+    is_near_one = np.abs(viability - 1) < _WIDEST_RANGE_OF_STARTS
+    return len(viability) > 0 and bool(is_near_one.mean() >= _SHARE_NEAR_ONE)
+
+
+def _start_together(screened: Screened, viability: FloatArray, points: CurvePoints) -> bool:
     """Whether most samples start near 1, as they do once they are normalised."""
     samples = codes_of(screened.measured.rows["sample"])
     starts = pd.Series(viability[points.starts]).groupby(samples[points.starts]).median()
-    if starts.empty:
-        return quantity is not Quantity.RAW
-    is_near_one = (starts - 1).abs() < _WIDEST_RANGE_OF_STARTS
-    return bool(is_near_one.mean() >= 0.8)
+    return _are_near_one(starts.to_numpy(np.float64))

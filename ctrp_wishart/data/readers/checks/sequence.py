@@ -8,9 +8,9 @@ import pandas as pd
 from ctrp_wishart.common.types import BoolArray
 from ctrp_wishart.data.containers import RowCounts
 from ctrp_wishart.data.readers import headers
-from ctrp_wishart.data.readers.checks import conditions, flags
+from ctrp_wishart.data.readers.checks import combinations, conditions, failures
 from ctrp_wishart.data.readers.checks.context import Context
-from ctrp_wishart.data.readers.checks.controls import Wells, find_wells
+from ctrp_wishart.data.readers.checks.controls import Wells, find_wells, with_undosed
 from ctrp_wishart.data.readers.checks.doses import Doses, read_doses
 from ctrp_wishart.data.readers.checks.groups import codes_of
 from ctrp_wishart.data.readers.checks.ledger import Ledger
@@ -51,9 +51,10 @@ def check_measurements(table: Table, measured: Measurements, options: Options) -
     drugs, samples = codes_of(rows["drug_id"]), codes_of(rows["sample"])
     repeats = conditions.has_repeats(drugs[dosed], samples[dosed], doses.micromolar[dosed])
     telling = context.columns() if repeats else context.columns(_is_telling_name)
-    flags.set_aside_failed(table, telling, context, ledger)
-    flags.set_aside_combinations(table, rows["drug_id"], telling, context, ledger)
+    failures.set_aside_failed(table, rows["sample"], telling, context, ledger)
+    combinations.set_aside_combinations(table, rows, telling, context, ledger)
 
+    wells = with_undosed(wells, rows, doses.micromolar, options)
     usable_wells = _set_aside_controls(rows, wells, doses, ledger)
     _set_aside_incomplete(table, rows, doses, ledger)
     screened = Screened(measured, context, doses, usable_wells, ledger.kept)
@@ -66,9 +67,14 @@ def check_measurements(table: Table, measured: Measurements, options: Options) -
     responses["dose"] = doses.micromolar[ledger.kept]
     responses["response"] = viability[ledger.kept]
     if "label" in rows:
-        telling[conditions.HEADER_LABEL] = rows["label"].rename(conditions.HEADER_LABEL)
+        label = (
+            conditions.REPLICATE_LABEL if measured.labels_replicates else conditions.HEADER_LABEL
+        )
+        telling[label] = rows["label"].rename(label)
     kept_columns = {name: column[ledger.kept] for name, column in telling.items()}
     conditions.check_pooling(table, responses, kept_columns)
+    if repeats and not kept_columns:
+        conditions.check_unlabelled_repeats(table, responses)
     check_spellings(table, responses["drug_id"].cat.categories, "drug")
     check_spellings(table, responses["sample"].cat.categories, "sample")
     check_samples_have_curves(table, responses)
@@ -77,18 +83,23 @@ def check_measurements(table: Table, measured: Measurements, options: Options) -
 
 
 def _is_telling_name(name: str) -> bool:
-    tests = (flags.may_hold_flags, headers.is_dose_unit, conditions.names_an_origin)
+    tests = (
+        failures.may_mark_failures,
+        combinations.may_mark_combinations,
+        headers.is_dose_unit,
+        conditions.names_an_origin,
+    )
     return any(test(name) for test in tests)
 
 
 def _set_aside_controls(rows: pd.DataFrame, wells: Wells, doses: Doses, ledger: Ledger) -> Wells:
     """Take the controls out of the screen, and return those that can normalise it."""
     usable = ledger.kept & np.isfinite(rows["response"].to_numpy())
-    vehicle = wells.vehicle | ((doses.micromolar == 0) & ~wells.any)
-    ledger.set_aside(vehicle | wells.untreated, "of controls")
+    other_controls = wells.unknown & (doses.micromolar == 0)
+    ledger.set_aside(wells.vehicle | wells.untreated | other_controls, "of controls")
     ledger.set_aside(wells.blank, "of blanks")
     ledger.set_aside(wells.positive, "of positive controls")
-    return Wells(vehicle & usable, wells.untreated & usable, wells.blank & usable, wells.positive)
+    return wells.among(usable)
 
 
 def _set_aside_incomplete(table: Table, rows: pd.DataFrame, doses: Doses, ledger: Ledger) -> None:
@@ -112,8 +123,7 @@ def _set_aside_incomplete(table: Table, rows: pd.DataFrame, doses: Doses, ledger
 
 def _require_some(table: Table, ledger: Ledger) -> None:
     if not ledger.kept.any():
-        most = f": most rows are {ledger.commonest_reason()}" if len(ledger.kept) else ""
-        most = most.replace("are of", "are those of")
+        most = f": most are rows {ledger.commonest_reason()}" if len(ledger.kept) else ""
         raise table.error(
             f"no row has a drug, a sample, a dose and a response{most}. Check the columns."
         )

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ctrp_wishart.data.readers import headers
 from ctrp_wishart.data.readers.cells import numbers, texts
 from ctrp_wishart.data.readers.columns import choose
 from ctrp_wishart.data.readers.layouts.layout import (
@@ -27,7 +28,7 @@ def _recognises(table: Table, options: Options) -> bool:
 
 
 def _read(table: Table, options: Options) -> Measurements:
-    dose = choose(table, "dose", options.dose_column)
+    dose = choose(table, "dose", options.dose_column) or _dose_by_unit(table)
     positions = by_name(table, options.response_column)
     drug = choose(table, "drug", options.drug_column)
     sample = choose(table, "sample", options.sample_column)
@@ -42,13 +43,21 @@ def _read(table: Table, options: Options) -> Measurements:
     rows = pd.DataFrame({role: texts(cells[name]) for role, name in roles.items()}, copy=False)
     response_names = [table.header[position] for position in positions]
     values = [numbers(table, column) for column in responses]
+    labels = {"label": response_names} if len(set(response_names)) > 1 else {}
     return Measurements(
-        rows=stacked(rows.assign(dose=cells[dose]), values),
+        rows=stacked(rows.assign(dose=cells[dose]), values, **labels),
         columns=[*roles.values(), dose, *response_names],
         dose_header=dose,
         response_header=response_names[0],
         dose_unit="nM" if has_columns(table, _BREEZE) else None,
+        labels_replicates=True,
     )
+
+
+def _dose_by_unit(table: Table) -> str | None:
+    """Where no header has a word for the dose, the only one that has a molar unit."""
+    found = [name for name in table.header if headers.may_be_dose_by_unit(name)]
+    return choose(table, "dose", found[0]) if len(found) == 1 else None
 
 
 LAYOUT = Layout("long", _recognises, _read)

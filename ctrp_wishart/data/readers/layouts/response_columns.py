@@ -14,10 +14,11 @@ from ctrp_wishart.errors import some_of
 # "viability_2", "viability.1", "Viability rep B", "signal (R3)" and "rep1".
 _REPLICATE = re.compile(
     r"(?P<stem>.*?)[\s_.(#-]*"
-    r"(?:(?:rep(?:licate|eat)?|well|run|(?<![a-z])[ry])[\s_.#-]*(?:\d{1,2}|[a-h])"
+    r"(?:(?:rep(?:licate|eat)?|well|run|exp(?:eriment)?|(?<![a-z])[ryn])[\s_.#-]*(?:\d{1,2}|[a-h])"
     r"|(?<![\d])\d|(?<=[\s_.])[a-d]|(?<=\.\.\.)\d+)\)?",
     re.IGNORECASE,
 )
+_ENDS_IN_A_TIME = re.compile(r"(?i)(day|week|time|point|(?<![a-z])(d|t|tp))[\s_.]*\d\)?$")
 _LEAST_CORRELATION_WITH_DOSE = 0.15
 _FEWEST_VALUES = 3
 
@@ -27,6 +28,8 @@ def by_name(table: Table, given: str | None) -> list[int]:
     name = choose(table, "response", given)
     if name is None:
         positions = _replicates_of(table, stem="")
+        if len(positions) == 1:  # A lone "rep1" is more likely a label.
+            return []
     elif given is None:
         positions = _replicates_of(table, _stem(name))
         _check_rivals(table, name, [table.header[position] for position in positions])
@@ -72,7 +75,9 @@ def by_behaviour(table: Table, drug: str, sample: str, dose: str) -> list[int]:
 def _stem(name: str) -> str:
     """A header without its replicate's number."""
     match = _REPLICATE.fullmatch(name)
-    return key(match["stem"] if match else name)
+    if match is None or _ENDS_IN_A_TIME.search(name):
+        return key(name)
+    return key(match["stem"])
 
 
 def _replicates_of(table: Table, stem: str) -> list[int]:
