@@ -22,19 +22,22 @@ NUMBERS = {
 }  # fmt: skip
 HEADERS = {
     "uM": [
-        "Conc. (µM)", "CONC_UM", "dose.uM", "Concentration [μmol/L]", "conc (micromolar)", "[Drug] (uM)",
-        "Dose (nmol/mL)", "uM", "Conc..µM.", "Drug conc in 0.1% DMSO (uM)", "c (µM)", "Konzentration (µM)",
-        "Concentration (10^-6 M)", "Concentration (ÂµM)",
+        "Conc. (µM)", "CONC_UM", "dose.uM", "Concentration [μmol/L]", "conc (micromolar)",
+        "[Drug] (uM)", "Dose (nmol/mL)", "uM", "Conc..µM.", "Drug conc in 0.1% DMSO (uM)", "c (µM)",
+        "Konzentration (µM)", "Concentration (10^-6 M)", "Concentration (ÂµM)",
     ],
     "nM": [
-        "Dose, nM", "conc_nm", "ConcNM", "concnM", "Final conc. nmol/l", "nanomolar", "Dose (nmol L-1)", "Amount (nM)",
-        "[Compound] nM", "drug_nM", "Concentration (nmol·L⁻¹)", "Cmpd Conc [nM]", "Dose (x10-9 M)", "dose_nanoM",
-        "Treatment (nM)", "concentration_in_nM",
+        "Dose, nM", "conc_nm", "ConcNM", "concnM", "Final conc. nmol/l", "nanomolar",
+        "Dose (nmol L-1)", "Amount (nM)", "[Compound] nM", "drug_nM", "Concentration (nmol·L⁻¹)",
+        "Cmpd Conc [nM]", "Dose (x10-9 M)", "dose_nanoM", "Treatment (nM)", "concentration_in_nM",
     ],
     "pM": ["Dose (pM)", "conc pmol/L"],
     "mM": ["Conc (mM)", "dose_mmol_per_l"],
     "M": ["Conc (M)", "Concentration mol/L", "dose_molar", "Molarity", "conc", "Conc (mol dm-3)"],
-    "log10-M": ["log[M]", "Log10 Conc (M)", "logConc", "log(dose)", "LOG_CONCENTRATION", "conc", "log [Inhibitor], M", "lconc"],
+    "log10-M": [
+        "log[M]", "Log10 Conc (M)", "logConc", "log(dose)", "LOG_CONCENTRATION", "conc",
+        "log [Inhibitor], M", "lconc",
+    ],
     "log10-uM": ["log10(conc uM)", "log10_dose", "logdose_uM"],
     "log10-nM": ["Log Dose (nM)"],
     "minus-log10-M": ["-log10(M)", "pConc", "neg_log_conc", "-log conc (M)"],
@@ -168,3 +171,7 @@ def test_an_antibody_among_small_molecules_is_set_aside():
 def test_the_control_of_logged_doses_may_be_minus_infinity():
     table = with_wells(SCREEN.assign(dose=NUMBERS["log10-M"]), dose=-np.inf)
     assert_right(table.rename(columns={"dose": "log10 conc (M)"}))
+
+
+def test_a_cell_may_be_a_power_of_ten():
+    assert_right(SCREEN.assign(dose=NUMBERS["log10-M"].map("10^{:g} M".format)))

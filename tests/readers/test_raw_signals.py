@@ -28,10 +28,12 @@ def raw(table, header="luminescence", level=5e4, background=0.0):
 @pytest.mark.parametrize(
     ("drug", "dose"),
     [
-        ("DMSO", 0), ("dmso", None), ("DMSO", 0.1), ("0.1% DMSO", None), ("DMSO", "0.1%"), ("Vehicle", "-"), ("Untreated", 0),
-        ("neg ctrl", None), ("Control", None), ("CTRL_1", 0), ("DMSO (0.5% v/v)", None), ("medium only", None), ("cells only", None),
-        (None, 0), ("erlotinib", "vehicle"), ("no drug", None), ("NT", None), ("NC", None), ("Cells + DMSO", None), ("DMSO-treated", None),
-        ("non-treated", None), ("DMSO_0.125", None), ("High control", None), ("Kontrolle", 0), ("DMF", None), ("DMSO 100", None),
+        ("DMSO", 0), ("dmso", None), ("DMSO", 0.1), ("0.1% DMSO", None), ("DMSO", "0.1%"),
+        ("Vehicle", "-"), ("Untreated", 0), ("neg ctrl", None), ("Control", None), ("CTRL_1", 0),
+        ("DMSO (0.5% v/v)", None), ("medium only", None), ("cells only", None), (None, 0),
+        ("erlotinib", "vehicle"), ("no drug", None), ("NT", None), ("NC", None),
+        ("Cells + DMSO", None), ("DMSO-treated", None), ("non-treated", None), ("DMSO_0.125", None),
+        ("High control", None), ("Kontrolle", 0), ("DMF", None), ("DMSO 100", None),
     ],
 )  # fmt: skip
 def test_controls_go_by_many_names(drug, dose):
@@ -190,3 +192,18 @@ def test_each_time_point_has_its_own_controls():
     early, late = (raw(with_wells(SCREEN), level=level) for level in (2e4, 5e4))
     table = pd.concat([early.assign(time=24), late.assign(time=72)])
     assert_settled(table, where={"time": 72})
+
+
+def test_counts_on_the_day_of_dosing_are_no_controls():
+    at_dosing = with_wells(SCREEN, viability=0.4).tail(len(SAMPLES))
+    assert_right(raw(pd.concat([with_wells(SCREEN).assign(time=72), at_dosing.assign(time=0)])))
+    table = raw(pd.concat([with_wells(SCREEN), at_dosing.assign(drug="T0")]))
+    assert_settled(table, controls=["DMSO"])
+
+
+@pytest.mark.parametrize(
+    ("drug", "dose", "role"), [("erlotinib", 0, "blank"), ("bortezomib", 10, "pos ctrl")]
+)
+def test_a_wells_role_overrules_its_drug(drug, dose, role):
+    table = with_wells(with_wells(SCREEN).assign(well_type="test"), drug, dose, viability=0)
+    assert_right(raw(table.fillna({"well_type": role})))

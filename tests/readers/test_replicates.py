@@ -24,9 +24,12 @@ WEAKER = repeated(SCREEN.assign(viability=SCREEN["viability"] ** 0.4))
 @pytest.mark.parametrize(
     ("header", "first", "second"),
     [
-        ("replicate", 1, 2), ("Plate", "P1", "P2"), ("Well", "B02", "B03"), ("Date", "2024-01-05", "2024-02-09"), ("operator", "AB", "CD"),
-        ("Read time", "10:02", "10:40"), ("Assay plate", 1, 2), ("Source well", "A1", "A2"), ("bio_rep", "a", "b"), ("assay date", 20240105, 20240209),
-        ("file", "a.txt", "b.txt"), ("batch", 1, 2), ("assay_id", 101, 102), ("lab notebook", "p12", "p14"), ("Time stamp", 45301.41, 45301.45), ("tube", "1D", "2D"),
+        ("replicate", 1, 2), ("Plate", "P1", "P2"), ("Well", "B02", "B03"),
+        ("Date", "2024-01-05", "2024-02-09"), ("operator", "AB", "CD"),
+        ("Read time", "10:02", "10:40"), ("Assay plate", 1, 2), ("Source well", "A1", "A2"),
+        ("bio_rep", "a", "b"), ("assay date", 20240105, 20240209), ("file", "a.txt", "b.txt"),
+        ("batch", 1, 2), ("assay_id", 101, 102), ("lab notebook", "p12", "p14"),
+        ("Time stamp", 45301.41, 45301.45), ("tube", "1D", "2D"),
     ],
 )  # fmt: skip
 def test_true_replicates_raise_no_alarm(header, first, second):
@@ -43,9 +46,11 @@ def test_noisy_replicates_of_any_screen_raise_no_alarm(kind):
 @pytest.mark.parametrize(
     ("header", "first", "second"),
     [
-        ("Time (h)", 72, 24), ("tp", "T2", "T1"), ("Day", 6, 3), ("Zeit", "72h", "24h"), ("Medium", "RPMI", "HPLM"), ("O2", 21, 1),
-        ("x", "a", "b"), ("siRNA", "scrambled", "TP53"), ("seeding density", 500, 4000), ("plate format", "2D", "3D"), ("Exposure", "72:00:00", "24:00:00"),
-        ("plate coating", "plastic", "collagen"), ("irradiated", "no", "yes"),
+        ("Time (h)", 72, 24), ("tp", "T2", "T1"), ("Day", 6, 3), ("Zeit", "72h", "24h"),
+        ("Medium", "RPMI", "HPLM"), ("O2", 21, 1), ("x", "a", "b"), ("siRNA", "scrambled", "TP53"),
+        ("seeding density", 500, 4000), ("plate format", "2D", "3D"),
+        ("Exposure", "72:00:00", "24:00:00"), ("plate coating", "plastic", "collagen"),
+        ("irradiated", "no", "yes"),
     ],
 )  # fmt: skip
 def test_conditions_are_a_doubt_that_where_settles(header, first, second):
@@ -57,15 +62,17 @@ def test_a_remedy_with_spaces_can_be_pasted_into_a_shell():
 
 
 def test_repeats_that_differ_with_no_column_to_say_why_are_doubted():
-    assert_doubted(pd.concat([SCREEN, WEAKER]), "no column")
+    assert_doubted(pd.concat([SCREEN, WEAKER]).assign(tissue="lung"), "no column")
 
 
 @pytest.mark.parametrize(
     ("header", "good", "bad"),
     [
-        ("QC", "pass", "FAIL"), ("passed_qc", True, False), ("Exclude", None, "x"), ("outlier", 0, 1), ("status", "OK", "failed"), ("QCPass", "Y", "N"),
-        ("valid", 1.0, 0.0), ("Flag", None, "outlier"), ("use", "yes", "no"), ("ignore", False, True), ("is_masked", "F", "T"), ("do_not_use", 0, 1),
-        ("Comment", None, "contaminated"), ("QC", "P", "F"), ("Excluded", None, "bubble"), ("remove", 0, 1),
+        ("QC", "pass", "FAIL"), ("passed_qc", True, False), ("Exclude", None, "x"),
+        ("outlier", 0, 1), ("status", "OK", "failed"), ("QCPass", "Y", "N"), ("valid", 1.0, 0.0),
+        ("Flag", None, "outlier"), ("use", "yes", "no"), ("ignore", False, True),
+        ("is_masked", "F", "T"), ("do_not_use", 0, 1), ("Comment", None, "contaminated"),
+        ("QC", "P", "F"), ("Excluded", None, "bubble"), ("remove", 0, 1),
     ],
 )  # fmt: skip
 @pytest.mark.parametrize("is_repeated", [True, False])
@@ -82,9 +89,12 @@ def test_a_mark_of_open_sense_is_a_doubt():
 @pytest.mark.parametrize(
     ("header", "first", "second"),
     [
-        ("outcome", "induction failure", "remission"), ("treatment_failure", "yes", "no"), ("group", "control", "case"), ("Heart failure", 1, 0),
-        ("prognosis", "bad", "good"), ("steroid use", "no", "yes"), ("therapy type", "combination", "single"), ("status", "failed phase 2", "approved"),
-        ("prior_treatment", "paclitaxel", "none"), ("TP53 flag", 1, 0), ("sample quality", "good", "fair"), ("Response status", "failure", "CR"),
+        ("outcome", "induction failure", "remission"), ("treatment_failure", "yes", "no"),
+        ("group", "control", "case"), ("Heart failure", 1, 0), ("prognosis", "bad", "good"),
+        ("steroid use", "no", "yes"), ("therapy type", "combination", "single"),
+        ("status", "failed phase 2", "approved"), ("prior_treatment", "paclitaxel", "none"),
+        ("TP53 flag", 1, 0), ("sample quality", "good", "fair"),
+        ("Response status", "failure", "CR"),
     ],
 )  # fmt: skip
 @pytest.mark.parametrize("n_copies", [1, 2])
@@ -97,10 +107,14 @@ def test_a_clinical_column_changes_nothing(header, first, second, n_copies):
 @pytest.mark.parametrize(
     ("alone", "combined"),
     [
-        ({"drug2": None}, {"drug2": "cisplatin"}), ({"Drug B": "DMSO"}, {"Drug B": "cisplatin"}), ({"co-treatment": "none"}, {"co-treatment": "TNF"}),
-        ({"conc2": 0}, {"conc2": 1.5}), ({"drug_2": "cisplatin", "dose_2": 0}, {"drug_2": "cisplatin", "dose_2": 2}),
-        ({"anchor": "-"}, {"anchor": "cisplatin"}), ({"plus": None}, {"plus": "paclitaxel"}), ({"type": "single"}, {"type": "combo"}),
-        ({"is_combination": False}, {"is_combination": True}), ({"Compound #2": None}, {"Compound #2": "cisplatin"}), ({"2nd drug": None}, {"2nd drug": "cisplatin"}),
+        ({"drug2": None}, {"drug2": "cisplatin"}), ({"Drug B": "DMSO"}, {"Drug B": "cisplatin"}),
+        ({"co-treatment": "none"}, {"co-treatment": "TNF"}), ({"conc2": 0}, {"conc2": 1.5}),
+        ({"drug_2": "cisplatin", "dose_2": 0}, {"drug_2": "cisplatin", "dose_2": 2}),
+        ({"anchor": "-"}, {"anchor": "cisplatin"}), ({"plus": None}, {"plus": "paclitaxel"}),
+        ({"type": "single"}, {"type": "combo"}),
+        ({"is_combination": False}, {"is_combination": True}),
+        ({"Compound #2": None}, {"Compound #2": "cisplatin"}),
+        ({"2nd drug": None}, {"2nd drug": "cisplatin"}),
     ],
     ids=str,
 )  # fmt: skip
@@ -138,3 +152,12 @@ def test_numbered_columns_that_differ_are_no_replicates():
 
 def test_a_column_that_numbers_replicates_is_no_response():
     assert_doubted(SCREEN.drop(columns="viability").assign(rep1=1), "response")
+
+
+def test_donors_of_one_kind_of_cell_are_no_replicates():
+    table = SCREEN.rename(columns={"sample": "donor"}).assign(cell="PBMC")
+    assert_settled(table, sample_column="donor")
+
+
+def test_a_score_of_outliers_marks_no_row():
+    assert_right(SCREEN.assign(outlier=SCREEN["viability"].where(SCREEN["dose"] > 0.001) / 2))

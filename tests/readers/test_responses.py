@@ -26,10 +26,21 @@ WRITE = {
     "ln-fold-change": np.log,
 }
 HEADERS = {
-    "fraction": ["Surviving fraction", "rel_viab", "GRvalue", "Fold of control", "Normalized RLU", "T/C", "Ratio to DMSO", "FC", "norm_OD", "fraction unaffected"],
-    "percent": ["% of control", "Viability (%)", "%DMSO", "PoC", "pct_ctrl", "% live cells", "Mean viability", "Cell growth [%]", "% Control", "Viability 72h (%)", "Viability (% of time-matched control)", "viability_percent_of_max", "Viability (mean, n=3)", "Proliferation (%)", "% non-apoptotic cells"],
+    "fraction": [
+        "Surviving fraction", "rel_viab", "GRvalue", "Fold of control", "Normalized RLU", "T/C",
+        "Ratio to DMSO", "FC", "norm_OD", "fraction unaffected",
+    ],
+    "percent": [
+        "% of control", "Viability (%)", "%DMSO", "PoC", "pct_ctrl", "% live cells",
+        "Mean viability", "Cell growth [%]", "% Control", "Viability 72h (%)",
+        "Viability (% of time-matched control)", "viability_percent_of_max",
+        "Viability (mean, n=3)", "Proliferation (%)", "% non-apoptotic cells",
+    ],
     "inhibition": ["Fraction dead", "Fraction affected", "lethal_fraction", "Fa"],
-    "percent-inhibition": ["%Inh", "PERCENT_INHIBITION", "Cytotoxicity (%)", "% cell death", "Growth inhibition (%)", "% killing", "Viability reduction (%)", "% Annexin V positive", "pctinhibition"],
+    "percent-inhibition": [
+        "%Inh", "PERCENT_INHIBITION", "Cytotoxicity (%)", "% cell death", "Growth inhibition (%)",
+        "% killing", "Viability reduction (%)", "% Annexin V positive", "pctinhibition",
+    ],
     "log2-fold-change": ["LFC", "log2FC", "logFC", "log2(viability)", "log2 ratio"],
     "log10-fold-change": ["log10 survival"],
     "ln-fold-change": ["ln(viability)"],

@@ -15,8 +15,10 @@ def wide(header, screen=SCREEN):
 @pytest.mark.parametrize(
     ("pattern", "factor"),
     [
-        ("{:g}", 1), ("{:g} µM", 1), ("{:g}nM", 1e3), ("X{:g}", 1), ("X{:g}.nM", 1e3), ("{:.0e} M", 1e-6), ("conc_{:g}_uM", 1), ("Viability at {:g} nM", 1e3),
-        ("{:g} nmol/L", 1e3), ("{:g} (µM)", 1), ("{:,g} nM", 1e3), ("{:.1E}", 1e-6), ("nM_{:g}", 1e3), ("dose_{:g}", 1), ("viability_{:g}uM_72h", 1), ("Conc (nM) {:g}", 1e3),
+        ("{:g}", 1), ("{:g} µM", 1), ("{:g}nM", 1e3), ("X{:g}", 1), ("X{:g}.nM", 1e3),
+        ("{:.0e} M", 1e-6), ("conc_{:g}_uM", 1), ("Viability at {:g} nM", 1e3),
+        ("{:g} nmol/L", 1e3), ("{:g} (µM)", 1), ("{:,g} nM", 1e3), ("{:.1E}", 1e-6),
+        ("nM_{:g}", 1e3), ("dose_{:g}", 1), ("viability_{:g}uM_72h", 1), ("Conc (nM) {:g}", 1e3),
     ],
 )  # fmt: skip
 def test_headers_state_the_doses(pattern, factor):

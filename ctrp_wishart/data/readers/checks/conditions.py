@@ -10,6 +10,7 @@ from ctrp_wishart.common.types import BoolArray, FloatArray, IntArray
 from ctrp_wishart.data.readers.cells import key, words
 from ctrp_wishart.data.readers.checks.groups import codes_of, crossed, group_means
 from ctrp_wishart.data.readers.checks.marks import where_flag
+from ctrp_wishart.data.readers.columns import usually_named
 from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import some_of
 
@@ -59,26 +60,37 @@ def has_repeats(drugs: IntArray, samples: IntArray, doses: FloatArray) -> bool:
     return bool((cells[1:] == cells[:-1]).any())
 
 
-def check_pooling(table: Table, rows: pd.DataFrame, columns: dict[str, pd.Series]) -> None:
+def check_pooling(table: Table, rows: pd.DataFrame, columns: dict[str, pd.Series]) -> bool:
     """Warn of each column whose values should not be pooled.
 
-    ``rows`` are the measurements that are used, and ``columns`` have a cell for each.
+    ``rows`` are the measurements that are used, and ``columns`` have a cell for each. Returns
+    whether any column tells apart the rows of a drug, sample and dose.
     """
     varying = {name: codes_of(column) for name, column in columns.items()}
     varying = {name: codes for name, codes in varying.items() if np.ptp(codes) > 0}
     if not varying:
-        return
+        return False
     repeats = _Repeats(rows)
+    is_labelled = False
     for name, codes in varying.items():
         levels = codes[repeats.chosen]
         if not repeats.splits(levels):
             if names_an_origin(name) and columns[name].nunique() > 1:
                 _warn(table, columns[name], ", and their differences inflate the covariances")
+            continue
+        is_labelled = True
+        if name in usually_named(table, "sample") and codes.max() < len(rows) / 2:
+            table.warnings.append(
+                f"The screen pools several values of {name!r} as one sample. If those are the "
+                "samples, name the column with --sample-column; "
+                f"else {where_flag(name, 'VALUE')} keeps one."
+            )
         elif _names_conditions(columns[name]):
             _warn(table, columns[name], " as if they were replicates")
         elif difference := repeats.difference(levels, _names_replicates(columns[name])):
             how = f" as if they were replicates, though viability differs by {difference:.2f}"
             _warn(table, columns[name], how)
+    return is_labelled
 
 
 def check_unlabelled_repeats(table: Table, rows: pd.DataFrame) -> None:

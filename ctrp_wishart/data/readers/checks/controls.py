@@ -9,7 +9,7 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from ctrp_wishart.common.types import BoolArray, FloatArray
-from ctrp_wishart.data.readers.cells import key, texts, where_text
+from ctrp_wishart.data.readers.cells import key, texts, where_text, words
 from ctrp_wishart.data.readers.checks.context import Context
 from ctrp_wishart.data.readers.checks.groups import codes_of
 from ctrp_wishart.data.readers.control_names import Kind, kind_by_name, may_name_something_else
@@ -18,6 +18,9 @@ from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import some_of
 
 _ROLE_COLUMN = re.compile(r"(well|pert|treatment|control|sample)?(type|role|content|kind|tag)")
+_SURE_ROLE_COLUMN = re.compile(r"well(type|role|content)|perttype")
+_OF_TIME = {"time", "timepoint", "day", "duration", "hours"}
+_TIME_ZERO = re.compile(r"(t|d|day)?0+(h|hr|hrs|hours|d|days)?")
 # Below this share of the high signals, wells held no living cells.
 _DARK_SHARE = 0.25
 _FEWEST_DOSES_OF_A_SERIES = 3
@@ -49,7 +52,7 @@ def find_wells(table: Table, rows: pd.DataFrame, context: Context, options: Opti
     labels = [rows["drug_id"]]
     if not is_numeric_dtype(rows["dose"]):
         labels.append(texts(rows["dose"]))
-    labels += _roles_of_undosed(rows, context)
+    labels += _roles(rows, context)
 
     found = {kind: np.zeros(len(rows), dtype=bool) for kind in Kind}
     names: set[str] = set()
@@ -80,18 +83,31 @@ def find_wells(table: Table, rows: pd.DataFrame, context: Context, options: Opti
 
 
 def with_undosed(wells: Wells, rows: pd.DataFrame, doses: FloatArray, options: Options) -> Wells:
-    """Add the rows of dose zero to the vehicle's, but for those that may be blanks or killed."""
+    """Add the rows of dose zero to the vehicle's, but for those that may be something else."""
     undosed = ~wells.any & ~(doses > 0)
     if not undosed.any():
         return wells
     drugs = codes_of(rows["drug_id"])
     has_a_dose = np.bincount(drugs[doses > 0], minlength=drugs.max() + 1) > 0
     unknown = undosed & ~has_a_dose[drugs] & (drugs > 0)
-    if unknown.any() and not options.controls:
+    has_named_controls = options.controls or (wells.vehicle | wells.untreated).any()
+    if unknown.any() and not has_named_controls:
         levels = rows["response"][unknown].groupby(drugs[unknown]).transform("median")
         unknown[unknown] = levels.to_numpy() < _dark_level(rows)
     vehicle = wells.vehicle | (undosed & (doses == 0) & ~unknown)
     return replace(wells, vehicle=vehicle, unknown=unknown)
+
+
+def without_time_zero(wells: Wells, context: Context, treated: BoolArray) -> Wells:
+    """Wells that were counted on the day of dosing are no controls of those counted later."""
+    if not (wells.vehicle | wells.untreated).any():
+        return wells
+    for name, column in context.columns(lambda name: _OF_TIME & set(words(name))).items():
+        is_at_zero = where_text(column, lambda text: _TIME_ZERO.fullmatch(key(text)))
+        if is_at_zero.any() and not is_at_zero[treated].any():
+            context.mark_used(name)
+            wells = wells.among(~is_at_zero)
+    return wells
 
 
 def _kind_of(text: str, options: Options) -> Kind | None:
@@ -135,13 +151,14 @@ def _keys(names: Sequence[str] | None) -> set[str]:
     return {key(name) for name in names or ()}
 
 
-def _roles_of_undosed(rows: pd.DataFrame, context: Context) -> list[pd.Series]:
-    """Columns such as "well type", for rows without a drug. Elsewhere, "control" is a donor's."""
+def _roles(rows: pd.DataFrame, context: Context) -> list[pd.Series]:
+    """Columns such as "well type". Under a mere "type", a dosed "control" may be a donor."""
+    roles = list(context.columns(lambda name: _SURE_ROLE_COLUMN.fullmatch(key(name))).values())
     has_no_drug = rows["drug_id"].isna().to_numpy()
-    if not has_no_drug.any():
-        return []
-    columns = context.columns(lambda name: _ROLE_COLUMN.fullmatch(key(name)))
-    return [column.where(has_no_drug).cat.remove_unused_categories() for column in columns.values()]
+    if has_no_drug.any():
+        for column in context.columns(lambda name: _ROLE_COLUMN.fullmatch(key(name))).values():
+            roles.append(column.where(has_no_drug).cat.remove_unused_categories())
+    return roles
 
 
 def _check_named(table: Table, options: Options, present: list[str]) -> None:

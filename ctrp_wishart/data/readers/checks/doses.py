@@ -27,6 +27,7 @@ from ctrp_wishart.errors import some_of
 _LOWEST_DOSE = 0.5e-6
 _HIGHEST_DOSE = 1.5e5
 _CELL_WITH_UNIT = re.compile(r"([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)")
+_POWER_OF_TEN = re.compile(r"^10\^?[-−](?=\d+\s*M$)")
 # Under any header. A bare M may be a patient's sex, and nm a wavelength.
 _SURELY_A_UNIT = re.compile(r"[muµμnp](M|mol/[lL])|[muµμn]g/m[lL]")
 _MOST_CELLS_SEARCHED = 2_000_000
@@ -123,7 +124,10 @@ def _dose_cells(
 
 def _split_cells(column: pd.Series, units: pd.Series | None) -> tuple[pd.Series, pd.Series | None]:
     """The numbers of cells such as "10 nM", and their units in place of the row's."""
-    matches = {text: _CELL_WITH_UNIT.fullmatch(text) for text in column.cat.categories}
+    matches = {
+        text: _CELL_WITH_UNIT.fullmatch(_POWER_OF_TEN.sub("1e-", text))
+        for text in column.cat.categories
+    }
     with_unit = {text: match for text, match in matches.items() if match and stated_unit(match[2])}
     if not with_unit:
         return column, units

@@ -27,7 +27,7 @@ _MEANS_PASSED = {
 _MEANS_FAILED = {
     "fail", "failed", "fails", "failure", "exclude", "excluded", "exclusion", "outlier", "masked",
     "mask", "omit", "omitted", "discard", "discarded", "bad", "invalid", "reject", "rejected",
-    "flagged", "contaminated", "ignore", "ignored", "remove", "removed", "drop", "dropped",
+    "flagged", "contaminated", "ignore", "ignored", "remove", "removed", "dropped",
 }  # fmt: skip
 _OF_QUALITY = {"qc", "quality", "flag"}
 _OF_COMMENTS = {"comment", "comments", "note", "notes", "remark", "remarks"}
@@ -107,7 +107,9 @@ def _says_failed(text: str) -> bool:
 
 
 def _gives_a_reason(text: str) -> bool:
-    return text.lower() not in MISSING and key(text) not in NO | _MEANS_PASSED
+    is_nothing = text.lower() in MISSING or key(text) in NO | _MEANS_PASSED
+    is_a_score = key(text).isdigit() and text != "1"
+    return not is_nothing and not is_a_score
 
 
 def _is_a_mark(text: str) -> bool:

@@ -27,6 +27,11 @@ _NEAR_UNIT_IF_STATED = 0.25
 _RAW_SPREAD = 0.75
 _FINER_SPREAD = 0.6
 _NEGLIGIBLE_SPREAD = 0.01
+# Where the header names a raw signal, it is enough that dividing does no harm.
+_RAW_SPREAD_IF_STATED = 1.05
+# Against the size of the responses: the controls of an inhibition, and raw ones beside viability.
+_SHARE_LIKE_ZERO = 0.25
+_RATIO_OF_ANOTHER_QUANTITY = 20
 
 
 @dataclass(frozen=True)
@@ -82,14 +87,17 @@ class Normaliser:
         if not is_of_wells or self._options.plate_column is not None:
             return controls
         finer_keys = {"drug": self._rows["drug_id"], **self._context.columns()}
-        best, bar = controls, _FINER_SPREAD * spread(self._signals / controls.values, points)
+        best = controls
+        bar = _FINER_SPREAD * spread(self._signals / controls.values, points)
         for name, column in finer_keys.items():
             if bar < _NEGLIGIBLE_SPREAD:
                 break
             levels = self._means_of_controls(crossed(*self._plate_keys(), codes_of(column)))
             covers_all = not np.isnan(levels[points.all]).any()
             if covers_all and (own := spread(self._signals / levels, points)) < bar:
-                best, bar, chosen = Levels(levels, f"{controls.origin} and {name!r}"), own, name
+                best = Levels(levels, f"{controls.origin} and {name!r}")
+                bar = own
+                chosen = name
         if best is not controls:
             self._context.mark_used(chosen)
         return best
@@ -155,22 +163,27 @@ def is_raw(
     centre = float(np.nanmedian(levels))
     if shape.size > RAW_SIZE:
         return centre > 0
-    starts_at_zero = centre < 0.25 * shape.size and (quantity is not Quantity.RAW or centre <= 0)
-    is_of_another_quantity = centre > 20 * shape.size
+    is_small = centre < _SHARE_LIKE_ZERO * shape.size
+    starts_at_zero = centre <= 0 or (is_small and quantity is not Quantity.RAW)
+    is_of_another_quantity = centre > _RATIO_OF_ANOTHER_QUANTITY * shape.size
     if starts_at_zero or is_of_another_quantity:
         return False
 
     is_stated = quantity not in (None, Quantity.RAW)
-    distance = min(abs(centre - 1), abs(centre / 100 - 1))
-    if distance > (_NEAR_UNIT_IF_STATED if is_stated else _NEAR_UNIT):
+    if _distance_from_unit(centre) > (_NEAR_UNIT_IF_STATED if is_stated else _NEAR_UNIT):
         # Beside normalised responses, a control column may hold the raw signal still.
-        starts_at_unit = min(abs(shape.start - 1), abs(shape.start / 100 - 1)) < _NEAR_UNIT
+        starts_at_unit = _distance_from_unit(shape.start) < _NEAR_UNIT
         return not (is_stated and starts_at_unit)
     if is_stated:
         return False
     # An absorbance may lie near 1 too. Then a sample's curves start where its controls do.
-    bar = 1.05 if quantity is Quantity.RAW else _RAW_SPREAD
+    bar = _RAW_SPREAD_IF_STATED if quantity is Quantity.RAW else _RAW_SPREAD
     return spread(signals / controls.values, points) < bar * spread(signals, points)
+
+
+def _distance_from_unit(level: float) -> float:
+    """From 1 or from 100, as a share of it."""
+    return min(abs(level - 1), abs(level / 100 - 1))
 
 
 def spread(values: FloatArray, points: CurvePoints) -> float:

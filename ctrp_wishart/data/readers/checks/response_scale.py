@@ -21,6 +21,13 @@ RAW_SIZE = 1000.0
 _ACTIVITY_SIZE = 12.0
 # Curves that rise from below this viability are of inhibition. From above it, something grows.
 _HIGHEST_START_OF_INHIBITION = 0.7
+# A logged ratio starts near 0, and a linear one near 1.
+_HIGHEST_LOG_START = 0.6
+# But for noise, a change cannot pass -1, where every cell is dead.
+_LOWEST_CHANGE = -1.1
+# Shares of the size of the responses.
+_SHARE_LIKE_ZERO = 0.35
+_SHARE_LIKE_NOISE = 0.1
 
 
 @dataclass(frozen=True)
@@ -89,7 +96,7 @@ def _proposed_scale(table: Table, measured: Measurements, shape: CurveShape) -> 
     if quantity is Quantity.INHIBITION:
         return _by_size(shape, header, "inhibition", "percent-inhibition")
     if quantity is Quantity.FOLD_CHANGE:
-        return "log2-fold-change" if shape.low < -0.1 * shape.size else "fraction"
+        return "log2-fold-change" if _goes_negative(shape) else "fraction"
     if quantity is Quantity.LOGARITHM:
         logarithm = stated_logarithm(header)
         base = "log2" if logarithm is None or logarithm.name == "log" else logarithm.name
@@ -106,22 +113,26 @@ def _shown_scale(shape: CurveShape, header: str, proposed: str | None) -> str | 
         start = shape.start / 100 if scale == "percent-inhibition" else shape.start
         return scale if start < _HIGHEST_START_OF_INHIBITION else None
 
-    falls_from_zero = -shape.low > shape.high and shape.start < 0.35 * shape.size
+    starts_at_zero = shape.start < _SHARE_LIKE_ZERO * shape.size
+    falls_from_zero = starts_at_zero and -shape.low > shape.high
     if shape.trend < 0 and falls_from_zero:
         if proposed in (*_LOGARITHMS, "activity", "change"):
             return proposed
         if shape.size > _ACTIVITY_SIZE:
             return "activity"
-        # A change cannot pass -1, where every cell is dead.
-        return "change" if shape.low > -1.1 else "log2-fold-change"
+        return "change" if shape.low > _LOWEST_CHANGE else "log2-fold-change"
 
     if shape.trend < 0:
-        if proposed in _LOGARITHMS and (shape.low < -0.1 * shape.size or shape.start < 0.6):
+        if proposed in _LOGARITHMS and (_goes_negative(shape) or shape.start < _HIGHEST_LOG_START):
             return proposed
-        if proposed in ("activity", "change") and shape.start < 0.35 * shape.size:
+        if proposed in ("activity", "change") and starts_at_zero:
             return proposed
         return _by_size(shape, header, "fraction", "percent")
     return None
+
+
+def _goes_negative(shape: CurveShape) -> bool:
+    return shape.low < -_SHARE_LIKE_NOISE * shape.size
 
 
 def _by_size(shape: CurveShape, header: str, as_fraction: str, as_percent: str) -> str:

@@ -1,9 +1,8 @@
-"""Responses to viability, whether they come raw or normalised, and a last look at the result."""
+"""Responses to viability, whether they come raw or normalised."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from ctrp_wishart.common.types import BoolArray, FloatArray
 from ctrp_wishart.data.readers.checks.context import Context
@@ -13,6 +12,7 @@ from ctrp_wishart.data.readers.checks.doses import Doses
 from ctrp_wishart.data.readers.checks.groups import codes_of
 from ctrp_wishart.data.readers.checks.normalising import Levels, Normaliser, is_raw
 from ctrp_wishart.data.readers.checks.response_scale import RAW_SIZE, SCALES, infer_scale
+from ctrp_wishart.data.readers.checks.viability import are_near_one, check_ends, check_is_normalised
 from ctrp_wishart.data.readers.dose_units import BASES, stated_logarithm
 from ctrp_wishart.data.readers.headers import Quantity, proposed_quantity
 from ctrp_wishart.data.readers.measurements import Measurements
@@ -21,17 +21,7 @@ from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import some_of
 
 RAW = "raw"
-# Untreated cells have a viability of 1, and a screen's lowest doses leave it between these.
-_LOWEST_START = 0.3
-_HIGHEST_START = 1.6
-# Where no header vouches for the responses, the samples' starts must agree this well.
-_WIDEST_RANGE_OF_STARTS = 0.3
-_SHARE_NEAR_ONE = 0.8
 _NAME_CONTROLS = "Name the controls with --controls or --control-column"
-_IF_RAW = (
-    "If this is a raw signal, name its controls with --controls or --control-column; "
-    "else --response-unit settles it."
-)
 
 
 @dataclass(frozen=True)
@@ -70,10 +60,12 @@ def read_viability(table: Table, screened: Screened, options: Options) -> FloatA
             points = replace(points, starts=controls, ends=points.all)
         viability = _rescaled(table, screened, points) if normalised is None else normalised
     if given is None and np.isfinite(viability[points.all]).any():
-        is_vouched_for = normalised is not None or measured.response_unit is not None
-        _check_direction(table, viability, points)
-        if normalised is not None or not _are_near_one(viability[controls]):
-            _check_start(table, screened, viability, points, is_vouched_for)
+        was_raw = normalised is not None
+        has_controls_at_one = not was_raw and are_near_one(viability[controls])
+        is_sound = check_ends(table, curve_shape(viability, points), has_controls_at_one)
+        is_vouched_for = was_raw or has_controls_at_one or measured.response_unit
+        if is_sound and not is_vouched_for:
+            check_is_normalised(table, measured, viability, points)
     return viability
 
 
@@ -126,7 +118,7 @@ def _warn_of_unknown_wells(table: Table, screened: Screened) -> None:
     names = screened.measured.rows["drug_id"][screened.wells.unknown].unique()
     if len(names):
         table.warnings.append(
-            f"The wells of {some_of(names, 5)} have no dose and a low signal, and are not used. If "
+            f"The wells of {some_of(names, 5)} have no dose, and are not used. If "
             "they hold no cells, name them with --blanks; else name the vehicle with --controls."
         )
 
@@ -165,60 +157,8 @@ def _rescaled(table: Table, screened: Screened, points: CurvePoints) -> FloatArr
     if shape.size > RAW_SIZE and not measured.response_unit:
         raise table.error(
             f"{measured.response_header or 'the response'!r} reaches {shape.size:.0f}, like a raw "
-            f"signal, but no control is found to normalise it to. {_NAME_CONTROLS}, add them as "
-            "rows of dose 0, or give --response-unit."
+            f"signal, but its samples have no control to normalise it to. {_NAME_CONTROLS}, add "
+            "them as rows of dose 0, or give --response-unit."
         )
     scale = infer_scale(table, measured, shape, screened.doses.may_be_reversed)
     return SCALES[scale].to_viability(values)
-
-
-def _check_direction(table: Table, viability: FloatArray, points: CurvePoints) -> None:
-    shape = curve_shape(viability, points)
-    if shape.trend > 0:
-        table.warnings.append(
-            f"Viability rises with the dose, from {shape.start:.2f} to {shape.end:.2f}. If the "
-            "doses run backwards, give --dose-unit or --dose-column; else give --response-unit."
-        )
-
-
-def _check_start(
-    table: Table,
-    screened: Screened,
-    viability: FloatArray,
-    points: CurvePoints,
-    is_vouched_for: bool,
-) -> None:
-    """Curves of viability start near 1. Normalising or a layout may vouch for their scale."""
-    header = screened.measured.response_header
-    shape = curve_shape(viability, points)
-    quantity = proposed_quantity(header or table.title)
-    if shape.trend > 0:
-        return  # That has a warning of its own.
-    if shape.start < _LOWEST_START or shape.start > _HIGHEST_START:
-        table.warnings.append(
-            f"Viability starts at {shape.start:.2f}, where untreated cells would have 1. {_IF_RAW}"
-        )
-    elif is_vouched_for or quantity not in (None, Quantity.RAW):
-        return
-    elif quantity is Quantity.RAW and header:
-        table.warnings.append(f"{header!r} is not divided by any control. {_IF_RAW}")
-    elif not len(points.starts):
-        table.warnings.append(
-            "The responses are taken as viability, but neither their header nor a single dose "
-            "shows which way they run. --response-unit settles it."
-        )
-    elif not _start_together(screened, viability, points):
-        table.warnings.append(f"The samples do not all start near a viability of 1. {_IF_RAW}")
-
-
-def _are_near_one(viability: FloatArray) -> bool:
-    """Whether there are any, and most lie near 1."""
-    is_near_one = np.abs(viability - 1) < _WIDEST_RANGE_OF_STARTS
-    return len(viability) > 0 and bool(is_near_one.mean() >= _SHARE_NEAR_ONE)
-
-
-def _start_together(screened: Screened, viability: FloatArray, points: CurvePoints) -> bool:
-    """Whether most samples start near 1, as they do once they are normalised."""
-    samples = codes_of(screened.measured.rows["sample"])
-    starts = pd.Series(viability[points.starts]).groupby(samples[points.starts]).median()
-    return _are_near_one(starts.to_numpy(np.float64))

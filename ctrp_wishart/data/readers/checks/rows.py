@@ -1,6 +1,7 @@
 """The rows that the user chose, and a look at the names of drugs and samples."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ def filter_rows(table: Table, where: Mapping[str, ArrayLike]) -> None:
         name = find_column(table, given, "--where")
         column = texts(table.columns([name])[name])
         wanted = [str(value).strip() for value in np.atleast_1d(values)]
-        keep = where_text(column, lambda text: any(_is_same(text, each) for each in wanted))  # noqa: B023
+        keep = where_text(column, partial(_is_wanted, wanted))
         if "" in wanted:
             keep |= column.isna().to_numpy()
         condition = f"{name} = {', '.join(wanted)}"
@@ -56,9 +57,15 @@ def check_samples_have_curves(table: Table, rows: pd.DataFrame) -> None:
         )
 
 
+def _is_wanted(wanted: list[str], cell: str) -> bool:
+    return any(_is_same(cell, value) for value in wanted)
+
+
 def _is_same(cell: str, wanted: str) -> bool:
     """As text, as numbers (72 and 72.0) or as truth values (TRUE and True)."""
-    if cell == wanted or (cell.lower() == wanted.lower() in ("true", "false")):
+    if cell.lower() in ("true", "false"):
+        return cell.lower() == wanted.lower()
+    if cell == wanted:
         return True
     try:
         return "." in cell + wanted and float(cell) == float(wanted)

@@ -10,7 +10,12 @@ from ctrp_wishart.data.containers import RowCounts
 from ctrp_wishart.data.readers import headers
 from ctrp_wishart.data.readers.checks import combinations, conditions, failures
 from ctrp_wishart.data.readers.checks.context import Context
-from ctrp_wishart.data.readers.checks.controls import Wells, find_wells, with_undosed
+from ctrp_wishart.data.readers.checks.controls import (
+    Wells,
+    find_wells,
+    with_undosed,
+    without_time_zero,
+)
 from ctrp_wishart.data.readers.checks.doses import Doses, read_doses
 from ctrp_wishart.data.readers.checks.groups import codes_of
 from ctrp_wishart.data.readers.checks.ledger import Ledger
@@ -57,6 +62,7 @@ def check_measurements(table: Table, measured: Measurements, options: Options) -
     wells = with_undosed(wells, rows, doses.micromolar, options)
     usable_wells = _set_aside_controls(rows, wells, doses, ledger)
     _set_aside_incomplete(table, rows, doses, ledger)
+    usable_wells = without_time_zero(usable_wells, context, ledger.kept)
     screened = Screened(measured, context, doses, usable_wells, ledger.kept)
     viability = read_viability(table, screened, options)
     ledger.set_aside(np.isnan(viability), "without a control")
@@ -72,8 +78,8 @@ def check_measurements(table: Table, measured: Measurements, options: Options) -
         )
         telling[label] = rows["label"].rename(label)
     kept_columns = {name: column[ledger.kept] for name, column in telling.items()}
-    conditions.check_pooling(table, responses, kept_columns)
-    if repeats and not kept_columns:
+    is_labelled = conditions.check_pooling(table, responses, kept_columns)
+    if repeats and not is_labelled:
         conditions.check_unlabelled_repeats(table, responses)
     check_spellings(table, responses["drug_id"].cat.categories, "drug")
     check_spellings(table, responses["sample"].cat.categories, "sample")

@@ -73,11 +73,8 @@ def _control_columns(
     controls = []
     for position, name in enumerate(table.header):
         is_zero = doses.get(position) == 0 and not are_logarithms
-        if named:
-            is_named = key(name) in named
-        else:
-            is_named = position not in doses and _names_a_control(name)
-        if is_zero or is_named:
+        has_a_usual_name = not named and position not in doses and _names_a_control(name)
+        if is_zero or has_a_usual_name or key(name) in named:
             controls.append(position)
     return controls
 
