@@ -79,7 +79,7 @@ def check_pooling(table: Table, rows: pd.DataFrame, columns: dict[str, pd.Series
                 _warn(table, columns[name], ", and their differences inflate the covariances")
             continue
         is_labelled = True
-        if name in usually_named(table, "sample") and codes.max() < len(rows) / 2:
+        if name in usually_named(table, "sample") and _divides_samples(codes, rows):
             table.warnings.append(
                 f"The screen pools several values of {name!r} as one sample. If those are the "
                 "samples, name the column with --sample-column; "
@@ -174,6 +174,12 @@ def _systematic(differences: FloatArray, groups: IntArray) -> float:
     if fdtrc(n_groups, n - n_groups, explained / n_groups / noise) > _SIGNIFICANT:
         return 0.0
     return float(np.sqrt((explained - n_groups * noise) / n))
+
+
+def _divides_samples(codes: IntArray, rows: pd.DataFrame) -> bool:
+    """Whether a column has several values to a sample, and does not merely number the wells."""
+    n_samples = len(rows["sample"].cat.categories)
+    return bool(2 * n_samples <= codes.max() < len(rows) / 2)
 
 
 def _names_conditions(column: pd.Series) -> bool:
