@@ -55,7 +55,11 @@ def names_an_origin(name: str) -> bool:
 def has_repeats(drugs: IntArray, samples: IntArray, doses: FloatArray) -> bool:
     """Whether any drug, sample and dose stands twice."""
     dose_codes, distinct = pd.factorize(doses, use_na_sentinel=False)
-    cells = (drugs * (samples.max(initial=0) + 1) + samples) * len(distinct) + dose_codes
+    # In place, since a large screen has millions.
+    cells = drugs * (samples.max(initial=0) + 1)
+    cells += samples
+    cells *= len(distinct)
+    cells += dose_codes
     cells.sort()
     return bool((cells[1:] == cells[:-1]).any())
 

@@ -65,7 +65,9 @@ def find_wells(table: Table, rows: pd.DataFrame, context: Context, options: Opti
             if _is_given(text, options) or not _is_dosed_like_a_drug(text, rows["dose"][own]):
                 found[kind] |= own
                 names.add(text)
-    found[Kind.BLANK] |= where_text(rows["sample"], lambda text: _names_no_sample(text, options))
+    for text in rows["sample"].cat.categories:
+        if _names_no_sample(text, options):
+            found[Kind.BLANK] |= (rows["sample"] == text).to_numpy()
     _check_named(table, options, [*names, *rows["sample"].cat.categories])
     if names:
         table.notes.append(f"Controls, not drugs: {some_of(sorted(names))} (--controls chooses).")

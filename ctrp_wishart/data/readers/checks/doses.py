@@ -12,7 +12,7 @@ from ctrp_wishart.data.readers import headers
 from ctrp_wishart.data.readers.cells import numbers, texts
 from ctrp_wishart.data.readers.checks.context import Context
 from ctrp_wishart.data.readers.checks.dose_scale import DoseScale, infer_scale
-from ctrp_wishart.data.readers.checks.groups import codes_of
+from ctrp_wishart.data.readers.checks.groups import codes_of, selection
 from ctrp_wishart.data.readers.dose_units import (
     MICROMOLAR,
     parse_dose_unit,
@@ -71,15 +71,17 @@ def read_doses(
     dosed = treated & ~np.isnan(cells.values)
     for code, unit_text in enumerate(cells.units):
         own = dosed & (cells.unit_codes == code)
-        if not cells.values[own].any():
+        at = selection(own)
+        values = cells.values[at]
+        if not values.any():
             continue
         proposal = _proposal(table, measured, unit_text, cells.units)
         if proposal.unit is not None and proposal.unit not in MICROMOLAR:
             not_molar[proposal.unit] = own & (cells.values != 0)
             continue
-        scale = infer_scale(table, cells.values[own], drugs[own], proposal, measured.dose_unit)
+        scale = infer_scale(table, values, drugs[at], proposal, measured.dose_unit)
         table.notes.append(f"Doses are in {scale} ({scale.why}).")
-        micromolar[own] = scale.to_micromolar(cells.values[own])
+        micromolar[at] = scale.to_micromolar(values)
         may_be_reversed |= scale.may_be_reversed
     _check_not_molar(table, measured.rows, not_molar, any_molar=bool((micromolar > 0).any()))
     _check_range(table, measured.rows, micromolar, treated)

@@ -8,7 +8,13 @@ from ctrp_wishart.common.types import BoolArray, FloatArray, IntArray
 
 def codes_of(column: pd.Series) -> IntArray:
     """A code for each cell of a column from ``texts``; 0 for an empty one."""
-    return np.asarray(column.cat.codes, dtype=np.int64) + 1
+    codes: IntArray = np.add(column.cat.codes.to_numpy(), 1, dtype=np.int64)
+    return codes
+
+
+def selection(chosen: BoolArray) -> BoolArray | slice:
+    """An index for the chosen measurements, which spares a copy where all are chosen."""
+    return slice(None) if chosen.all() else chosen
 
 
 def crossed(*keys: IntArray) -> IntArray:

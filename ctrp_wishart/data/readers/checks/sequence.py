@@ -17,7 +17,7 @@ from ctrp_wishart.data.readers.checks.controls import (
     without_time_zero,
 )
 from ctrp_wishart.data.readers.checks.doses import Doses, read_doses
-from ctrp_wishart.data.readers.checks.groups import codes_of
+from ctrp_wishart.data.readers.checks.groups import codes_of, selection
 from ctrp_wishart.data.readers.checks.ledger import Ledger
 from ctrp_wishart.data.readers.checks.responses import Screened, read_viability
 from ctrp_wishart.data.readers.checks.rows import check_samples_have_curves, check_spellings
@@ -52,7 +52,7 @@ def check_measurements(table: Table, measured: Measurements, options: Options) -
     doses = read_doses(table, measured, context, options.dose_unit, is_a_drug)
 
     # Where rows are to be averaged, any column may be what tells them apart.
-    dosed = is_a_drug & (doses.micromolar > 0)
+    dosed = selection(is_a_drug & (doses.micromolar > 0))
     drugs, samples = codes_of(rows["drug_id"]), codes_of(rows["sample"])
     repeats = conditions.has_repeats(drugs[dosed], samples[dosed], doses.micromolar[dosed])
     telling = context.columns() if repeats else context.columns(_is_telling_name)
@@ -70,8 +70,9 @@ def check_measurements(table: Table, measured: Measurements, options: Options) -
     _require_some(table, ledger)
 
     responses = _kept(rows[["drug_id", "sample"]], ledger.kept)
-    responses["dose"] = doses.micromolar[ledger.kept]
-    responses["response"] = viability[ledger.kept]
+    kept = selection(ledger.kept)
+    responses["dose"] = doses.micromolar[kept]
+    responses["response"] = viability[kept]
     if "label" in rows:
         label = (
             conditions.REPLICATE_LABEL if measured.labels_replicates else conditions.HEADER_LABEL

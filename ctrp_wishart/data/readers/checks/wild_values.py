@@ -13,6 +13,8 @@ _HIGHEST = 3.0
 # among percentages.
 _TINY = 0.02
 _FEWEST_TINY = 4
+# A look at one row in so many clears most large screens.
+_GLANCE = 37
 
 
 def check_clip(clip: Sequence[float] | None) -> tuple[float, float] | None:
@@ -57,6 +59,9 @@ def wild_value_warnings(responses: pd.DataFrame, names: pd.Series) -> list[str]:
     is_sizeable = np.abs(viability.to_numpy()) > _TINY
     for role in ("drug_id", "sample"):
         codes = responses[role].cat.codes.to_numpy()
+        seen_sizeable = pd.unique(codes[::_GLANCE][is_sizeable[::_GLANCE]])
+        if len(seen_sizeable) == len(responses[role].cat.categories):
+            continue
         counts = np.bincount(codes)
         sizeable = np.bincount(codes[is_sizeable], minlength=len(counts))
         tiny = np.flatnonzero((sizeable == 0) & (counts >= _FEWEST_TINY))
