@@ -197,3 +197,18 @@ def test_the_values_are_right_or_the_cause_is_named(seed, tmp_path):
     expected = in_order(written.expected.drop(columns="replicate"))
     pd.testing.assert_frame_equal(in_order(found), expected, atol=1e-6)
     assert screen.drugs.index.tolist() == sorted(DRUGS)
+
+
+def test_one_drug_written_as_inhibition_is_named():
+    table = true_screen(np.random.default_rng(0))
+    table["viability"] = table["viability"].mask(table["drug"] == "taxol", 1 - table["viability"])
+    [warning] = cw.read_screen(table).source.warnings
+    assert "viability of taxol rises" in warning
+
+
+@pytest.mark.parametrize("twin", ["TAXOL", "taxol.", "tax ol", "ｔａｘｏｌ"])
+def test_two_spellings_of_a_name_are_named(twin):
+    table = true_screen(np.random.default_rng(0))
+    table.loc[table.index[-1], "drug"] = twin
+    [warning] = cw.read_screen(table).source.warnings
+    assert twin in warning and "stay apart" in warning

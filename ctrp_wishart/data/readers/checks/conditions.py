@@ -52,12 +52,20 @@ def names_an_origin(name: str) -> bool:
     return key(name).removesuffix("id") in _OF_ORIGIN
 
 
-def has_repeats(drugs: IntArray, samples: IntArray, doses: FloatArray) -> bool:
-    """Whether any drug, sample and dose stands twice."""
+def has_repeats(names: pd.DataFrame, doses: FloatArray) -> bool:
+    """Whether any drug, sample and dose stands twice. ``names`` has drug_id and sample."""
+    # Replicates mostly show in one sample already, which spares a large screen its sorting.
+    samples = names["sample"].cat.codes.to_numpy()
+    first = np.flatnonzero(samples == samples[:1])
+    return _any_twice(names.take(first), doses[first]) or _any_twice(names, doses)
+
+
+def _any_twice(names: pd.DataFrame, doses: FloatArray) -> bool:
     dose_codes, distinct = pd.factorize(doses, use_na_sentinel=False)
     # In place, since a large screen has millions.
-    cells = drugs * (samples.max(initial=0) + 1)
-    cells += samples
+    cells = codes_of(names["drug_id"])
+    cells *= len(names["sample"].cat.categories) + 1
+    cells += names["sample"].cat.codes.to_numpy()
     cells *= len(distinct)
     cells += dose_codes
     cells.sort()
@@ -70,20 +78,22 @@ def check_pooling(table: Table, rows: pd.DataFrame, columns: dict[str, pd.Series
     ``rows`` are the measurements that are used, and ``columns`` have a cell for each. Returns
     whether any column tells apart the rows of a drug, sample and dose.
     """
-    varying = {name: codes_of(column) for name, column in columns.items()}
-    varying = {name: codes for name, codes in varying.items() if np.ptp(codes) > 0}
+    varying = {name: column.cat.codes.to_numpy() for name, column in columns.items()}
+    varying = {name: codes for name, codes in varying.items() if codes.min() < codes.max()}
     if not varying:
         return False
     repeats = _Repeats(rows)
     is_labelled = False
     for name, codes in varying.items():
-        levels = codes[repeats.chosen]
+        levels = codes[repeats.chosen].astype(np.int64) + 1
         if not repeats.splits(levels):
             if names_an_origin(name) and columns[name].nunique() > 1:
                 _warn(table, columns[name], ", and their differences inflate the covariances")
             continue
         is_labelled = True
-        if name in usually_named(table, "sample") and _divides_samples(codes, rows):
+        if name in usually_named(table, "sample") and _divides_samples(
+            codes_of(columns[name]), rows
+        ):
             table.warnings.append(
                 f"The screen pools several values of {name!r} as one sample. If those are the "
                 "samples, name the column with --sample-column; "
@@ -99,11 +109,6 @@ def check_pooling(table: Table, rows: pd.DataFrame, columns: dict[str, pd.Series
 
 def check_unlabelled_repeats(table: Table, rows: pd.DataFrame) -> None:
     """Warn where the first rows of each drug, sample and dose differ from the later ones."""
-    step = 1 + len(rows) // _MOST_MEASUREMENTS
-    if step > 1:
-        rows = rows[(codes_of(rows["sample"]) + codes_of(rows["drug_id"])) % step == 0]
-    if rows.empty:
-        return
     if difference := _Repeats(rows).difference_by_order():
         table.warnings.append(
             f"Rows of one drug, sample and dose are pooled, though the first differ from the later "
@@ -116,21 +121,20 @@ class _Repeats:
     """The measurements that share a drug, sample and dose (a cell) with another."""
 
     def __init__(self, rows: pd.DataFrame) -> None:
+        drawn = _whole_curves(rows)
+        rows = rows.take(drawn)
         drugs, samples = codes_of(rows["drug_id"]), codes_of(rows["sample"])
         doses = pd.factorize(np.log(rows["dose"].to_numpy()).round(6))[0]
         curves = crossed(drugs, samples)
         cells = crossed(curves, doses)
         is_repeated = np.bincount(cells)[cells] > 1
-        # Whole curves, drawn at random where the screen is large.
-        share = _MOST_MEASUREMENTS / (1 + int(is_repeated.sum()))
-        is_drawn = np.random.default_rng(0).random(curves.max() + 1) < share
-        self.chosen = np.flatnonzero(is_repeated & is_drawn[curves])
-        self._cells = crossed(cells[self.chosen])
-        self._values = rows["response"].to_numpy()[self.chosen].clip(-1, 2)
-        self._doses = doses[self.chosen]
-        self._drugs = drugs[self.chosen]
-        self._samples = samples[self.chosen]
-        self._curves = curves[self.chosen]
+        self.chosen = drawn[is_repeated]
+        self._cells = crossed(cells[is_repeated])
+        self._values = rows["response"].to_numpy()[is_repeated].clip(-1, 2)
+        self._doses = doses[is_repeated]
+        self._drugs = drugs[is_repeated]
+        self._samples = samples[is_repeated]
+        self._curves = curves[is_repeated]
 
     def splits(self, levels: IntArray) -> bool:
         """Whether the rows of some cell differ in this column."""
@@ -164,6 +168,15 @@ class _Repeats:
             groupings.append((self._curves, max(bar, _CLEAR_FOR_SINGLE_CURVES)))
         sizes = [(_systematic(differences, groups[compared]), bar) for groups, bar in groupings]
         return max((size for size, least in sizes if size >= least), default=0.0)
+
+
+def _whole_curves(rows: pd.DataFrame) -> IntArray:
+    """The positions of all measurements, or in a large screen of some curves of every drug."""
+    step = 1 + len(rows) // _MOST_MEASUREMENTS
+    drugs, samples = (rows[name].cat.codes.to_numpy() for name in ("drug_id", "sample"))
+    curves = np.add(drugs, samples, dtype=np.int32)
+    curves %= step
+    return np.flatnonzero(curves == 0)
 
 
 def _systematic(differences: FloatArray, groups: IntArray) -> float:

@@ -178,7 +178,8 @@ def is_raw(
         return False
     # An absorbance may lie near 1 too. Then a sample's curves start where its controls do.
     bar = _RAW_SPREAD_IF_STATED if quantity is Quantity.RAW else _RAW_SPREAD
-    return spread(signals / controls.values, points) < bar * spread(signals, points)
+    controlled = np.where(np.isnan(controls.values), np.nan, signals)
+    return spread(controlled / controls.values, points) < bar * spread(controlled, points)
 
 
 def _distance_from_unit(level: float) -> float:

@@ -12,7 +12,12 @@ from ctrp_wishart.data.readers.checks.doses import Doses
 from ctrp_wishart.data.readers.checks.groups import codes_of
 from ctrp_wishart.data.readers.checks.normalising import Levels, Normaliser, is_raw
 from ctrp_wishart.data.readers.checks.response_scale import RAW_SIZE, SCALES, infer_scale
-from ctrp_wishart.data.readers.checks.viability import are_near_one, check_ends, check_is_normalised
+from ctrp_wishart.data.readers.checks.viability import (
+    are_near_one,
+    check_each_drug,
+    check_ends,
+    check_is_normalised,
+)
 from ctrp_wishart.data.readers.dose_units import BASES, stated_logarithm
 from ctrp_wishart.data.readers.headers import Quantity, proposed_quantity
 from ctrp_wishart.data.readers.measurements import Measurements
@@ -62,7 +67,10 @@ def read_viability(table: Table, screened: Screened, options: Options) -> FloatA
     if given is None and np.isfinite(viability[points.all]).any():
         was_raw = normalised is not None
         has_controls_at_one = not was_raw and are_near_one(viability[controls])
-        is_sound = check_ends(table, curve_shape(viability, points), has_controls_at_one)
+        shape = curve_shape(viability, points)
+        is_sound = check_ends(table, shape, has_controls_at_one)
+        if is_sound and shape.trend < 0:
+            check_each_drug(table, measured.rows["drug_id"], viability, points)
         is_vouched_for = was_raw or has_controls_at_one or measured.response_unit
         if is_sound and not is_vouched_for:
             check_is_normalised(table, measured, viability, points)

@@ -33,11 +33,13 @@ def filter_rows(table: Table, where: Mapping[str, ArrayLike]) -> None:
 
 def check_spellings(table: Table, names: pd.Index, role: str) -> None:
     """Warn of names that are likely one, or that are a spreadsheet's and no drug's or sample's."""
-    twins = names[names.str.casefold().duplicated(keep=False)]
+    # Other punctuation may matter: KM-H2 and KMH-2 are two cell lines.
+    plain = names.str.normalize("NFKC").str.casefold().str.replace(r"\s+|\.$", "", regex=True)
+    twins = names[plain.duplicated(keep=False)]
     if len(twins):
         table.warnings.append(
-            f"These differ only in case, and stay apart: {some_of(twins)}. If they are one {role}, "
-            "spell them alike."
+            f"These differ only in case, spacing or a full stop, and stay apart: {some_of(twins)}. "
+            f"If they are one {role}, spell them alike."
         )
     summaries = names[names.str.fullmatch(_SUMMARY_ROW)]
     if len(summaries):

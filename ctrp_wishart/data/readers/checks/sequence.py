@@ -17,7 +17,7 @@ from ctrp_wishart.data.readers.checks.controls import (
     without_time_zero,
 )
 from ctrp_wishart.data.readers.checks.doses import Doses, read_doses
-from ctrp_wishart.data.readers.checks.groups import codes_of, selection
+from ctrp_wishart.data.readers.checks.groups import selection
 from ctrp_wishart.data.readers.checks.ledger import Ledger
 from ctrp_wishart.data.readers.checks.responses import Screened, read_viability
 from ctrp_wishart.data.readers.checks.rows import check_samples_have_curves, check_spellings
@@ -53,8 +53,9 @@ def check_measurements(table: Table, measured: Measurements, options: Options) -
 
     # Where rows are to be averaged, any column may be what tells them apart.
     dosed = selection(is_a_drug & (doses.micromolar > 0))
-    drugs, samples = codes_of(rows["drug_id"]), codes_of(rows["sample"])
-    repeats = conditions.has_repeats(drugs[dosed], samples[dosed], doses.micromolar[dosed])
+    repeats = conditions.has_repeats(
+        rows[["drug_id", "sample"]].iloc[dosed], doses.micromolar[dosed]
+    )
     telling = context.columns() if repeats else context.columns(_is_telling_name)
     failures.set_aside_failed(table, rows["sample"], telling, context, ledger)
     combinations.set_aside_combinations(table, rows, telling, context, ledger)
@@ -78,7 +79,7 @@ def check_measurements(table: Table, measured: Measurements, options: Options) -
             conditions.REPLICATE_LABEL if measured.labels_replicates else conditions.HEADER_LABEL
         )
         telling[label] = rows["label"].rename(label)
-    kept_columns = {name: column[ledger.kept] for name, column in telling.items()}
+    kept_columns = {name: column.iloc[kept] for name, column in telling.items()}
     is_labelled = conditions.check_pooling(table, responses, kept_columns)
     if repeats and not is_labelled:
         conditions.check_unlabelled_repeats(table, responses)

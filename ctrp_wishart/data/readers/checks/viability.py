@@ -9,10 +9,12 @@ from ctrp_wishart.data.readers.checks.groups import codes_of
 from ctrp_wishart.data.readers.headers import Quantity, proposed_quantity
 from ctrp_wishart.data.readers.measurements import Measurements
 from ctrp_wishart.data.readers.table import Table
+from ctrp_wishart.errors import some_of
 
 # Untreated cells have a viability of 1, and a screen's lowest doses leave it between these.
 _LOWEST_START = 0.3
 _HIGHEST_START = 1.6
+_CLEAR_RISE = 0.4
 # Where no header vouches for the responses, this share of the samples must start this near 1.
 _SHARE_NEAR_ONE = 0.8
 _NEAR_ONE = 0.3
@@ -37,6 +39,23 @@ def check_ends(table: Table, shape: CurveShape, has_controls_at_one: bool) -> bo
         )
         return False
     return True
+
+
+def check_each_drug(
+    table: Table, drugs: pd.Series, viability: FloatArray, points: CurvePoints
+) -> None:
+    """Warn of drugs whose own curves run like inhibition, in a screen whose others do not."""
+    starts, ends = (
+        pd.Series(viability[chosen]).groupby(drugs.array[chosen], observed=True).median()
+        for chosen in (points.starts, points.ends)
+    )
+    rises = (starts < _LOWEST_START) & (ends.reindex(starts.index) - starts > _CLEAR_RISE)
+    if rises.any():
+        table.warnings.append(
+            f"The viability of {some_of(starts.index[rises], 5)} rises from near 0 with the dose. "
+            "If those rows hold inhibition, or their doses run backwards, mend them. "
+            "--response-unit fraction or percent keeps them as they are."
+        )
 
 
 def check_is_normalised(

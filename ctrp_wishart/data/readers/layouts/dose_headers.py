@@ -18,8 +18,10 @@ _BARE_NUMBER = re.compile(
 )
 _UNIT_FIRST = re.compile(r"(?i)(?:(?:dose|conc\w*)[\W_]*)?([muµμnp]m)[\W_]+?(\d[\d.]*)")
 _PREFIXED_NUMBER = re.compile(r"(?i)(?:dose|conc)[\s_]*(\d[\d.]*)")
-# The 50 of "IC50 nM" is no dose.
-_NO_DOSE = re.compile(r"(?i)(?<![a-z])(?:[iel]c|gi|gr|ld|cc)[ _]?\d\d(?!\d)")
+# The 50 of "IC50 nM" is no dose, nor the 10 of "log10 M".
+_NO_DOSE = re.compile(
+    r"(?i)(?<![a-z])(?:[iel]c|gi|gr|ld|cc)[ _]?\d\d(?!\d)|log(10|2)\W*[munpµμ]?m\b"
+)
 _REPLICATE_LABEL = re.compile(r"x?(rep(licate|eat)?|r|well|run)?(\d{0,3}|[a-h])")
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from ctrp_wishart.data.readers import headers
 from ctrp_wishart.data.readers.cells import key, numbers_if_any, texts
 from ctrp_wishart.data.readers.columns import candidates, choose, usually_named
+from ctrp_wishart.data.readers.dose_units import MICROMOLAR, stated_unit
 from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import some_of
 
@@ -19,6 +20,7 @@ _REPLICATE = re.compile(
     re.IGNORECASE,
 )
 _ENDS_IN_A_TIME = re.compile(r"(?i)(day|week|time|point|(?<![a-z])(d|t|tp))[\s_.]*\d\)?$")
+_NUMBER_AND_UNIT = r"^(?P<number>[-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)(?P<unit>.*)"
 _LEAST_CORRELATION_WITH_DOSE = 0.15
 _FEWEST_VALUES = 3
 
@@ -45,7 +47,7 @@ def by_behaviour(table: Table, drug: str, sample: str, dose: str) -> list[int]:
     """The position of the one column that changes with dose, and with the sample too."""
     cells = table.columns([drug, sample, dose])
     drugs = texts(cells[drug])
-    doses = numbers_if_any(table, cells[dose])
+    doses = _dose_order(table, cells[dose])
     others = [at for at, name in enumerate(table.header) if name not in cells.columns]
     others = [at for at in others if not headers.is_spread(table.header[at])]
     if doses is None or not others:
@@ -70,6 +72,17 @@ def by_behaviour(table: Table, drug: str, sample: str, dose: str) -> list[int]:
             "like one. --response-column settles it."
         )
     return found
+
+
+def _dose_order(table: Table, column: pd.Series) -> pd.Series | None:
+    """Numbers in the order of the doses, also from cells such as "10 nM" beside "DMSO"."""
+    parts = texts(column).astype("string").str.extract(_NUMBER_AND_UNIT)
+    values = numbers_if_any(table, parts["number"].astype(object))
+    if values is None:
+        return None
+    units = parts["unit"].dropna().unique()
+    factors = {unit: MICROMOLAR.get(stated_unit(unit) or "uM", 1.0) for unit in units}
+    return values * parts["unit"].map(factors).astype(float)
 
 
 def _stem(name: str) -> str:
