@@ -2,6 +2,7 @@ from .analysis.assign import assign as assign
 from .analysis.pipeline import analyze as analyze
 from .common.parallel import dask_cluster as dask_cluster
 from .data.containers import DrugCovariances as DrugCovariances
+from .data.containers import Profiles as Profiles
 from .data.containers import Screen as Screen
 from .data.containers import Source as Source
 from .data.covariances import dose_covariances as dose_covariances

@@ -1,4 +1,4 @@
-"""What the data layer hands on: a screen, and its dose-dose covariances."""
+"""What the data layer hands on: a screen, its profiles, and its dose-dose covariances."""
 
 from dataclasses import dataclass, field
 
@@ -155,6 +155,60 @@ class Screen:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Profiles:
+    """One number per sample and drug, which says how strongly the sample responds.
+
+    ``read_profiles`` and ``load_reference`` make one. ``relate``, ``compare``, ``design_panel``
+    and ``analyze`` take one.
+
+    Attributes
+    ----------
+    values : pandas.DataFrame
+        Samples × drug_id, in the order of ``drugs``. Lower is more sensitive, and NaN is not
+        measured.
+    drugs : pandas.DataFrame
+        One row per column of ``values``, laid out as ``Screen.drugs``.
+    source : Source
+        Where the data came from, and every inference made in reading them. Its ``response`` says
+        in words what the values are, such as "AUC" or "log10 IC50".
+    samples : pandas.DataFrame or None
+        What else is known of each sample, indexed as ``values``: any of name, ccle_name,
+        depmap_id, sanger_id, cosmic_id, rrid and lineage, all as text.
+    excluded : pandas.DataFrame
+        Drugs without a profile: drug_id, name, reason.
+    curves : numpy.ndarray of shape (n_drugs, n_samples, n_steps), or None
+        Where there are per-dose data, the responses at a few steps along each drug's own range of
+        doses; NaN where missing.
+    doses : numpy.ndarray of shape (n_drugs, n_steps), or None
+        The dose of each of those steps, in µM; NaN where a drug has fewer.
+
+    Examples
+    --------
+    >>> import ctrp_wishart as cw
+    >>> import pandas as pd
+    >>> values = pd.DataFrame({"d1": [0.9, 0.4], "d2": [0.8, None]}, index=["A549", "PC9"])
+    >>> drugs = pd.DataFrame({"name": ["erlotinib", "gefitinib"]}, index=values.columns)
+    >>> cw.Profiles(values, drugs)
+    Profiles('screen': 2 drugs, 2 samples, 0 left out)
+    """
+
+    values: pd.DataFrame
+    drugs: pd.DataFrame
+    source: Source = field(default_factory=Source)
+    samples: pd.DataFrame | None = None
+    excluded: pd.DataFrame = field(default_factory=no_exclusions)
+    curves: FloatArray | None = None
+    doses: FloatArray | None = None
+
+    def __repr__(self) -> str:
+        n_samples, n_drugs = self.values.shape
+        return (
+            f"Profiles({self.source.name!r}: {n_drugs} drugs, {n_samples} samples, "
+            f"{len(self.excluded)} left out)"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class DrugCovariances:
     """One dose-dose covariance matrix per drug.
 
@@ -187,6 +241,8 @@ class DrugCovariances:
         Experiments × drug_id, where samples were screened more than once.
     steps : tuple of (str, int)
         Each filter's description, and the number of drugs that remain after it.
+    profiles : Profiles or None
+        The profiles of the whole screen, also of the drugs that have no covariance.
 
     Examples
     --------
@@ -215,6 +271,7 @@ class DrugCovariances:
     curves: FloatArray | None = None
     auc_by_experiment: pd.DataFrame | None = None
     steps: tuple[tuple[str, int], ...] = ()
+    profiles: Profiles | None = None
 
     @property
     def dose_labels(self) -> list[str]:

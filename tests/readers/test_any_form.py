@@ -159,7 +159,7 @@ def write(rng):
 def save(rng, table, path):
     container = pick(rng, ["text", "text", "text", "sheets", "parquet"])
     if container == "parquet":
-        table.astype(dict.fromkeys(table.select_dtypes(object), "string")).to_parquet(
+        table.astype(dict.fromkeys(table.select_dtypes(exclude="number"), "string")).to_parquet(
             path, index=False
         )
     elif container == "sheets":
