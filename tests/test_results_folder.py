@@ -15,6 +15,8 @@ from support import AWKWARD, cli
 import ctrp_wishart as cw
 from ctrp_wishart.records.transforms import DrugFields, SelectivityFields
 from ctrp_wishart.storage import schema
+from ctrp_wishart.storage.folder import publish_folder
+from ctrp_wishart.storage.summary import COMPARISON
 from ctrp_wishart.storage.tables import read_table, write_table
 
 
@@ -43,6 +45,26 @@ def test_only_our_own_files_are_replaced_and_only_by_force(results, copy):
     (copy / "report.html").unlink()
     assert cli("report", copy).exit_code == 0
     assert (copy / "report.html").exists() and (copy / "figures/mine.txt").exists()
+
+
+def test_a_comparison_is_ours_to_replace_but_is_no_analysis(tmp_path):
+    def write_data(draft):
+        (draft / "matches.csv").write_text("drug_id")
+        return {"reference": "CTRP"}
+
+    def publish(force):
+        def draw(draft):
+            (draft / "report.html").write_text("<p>")
+
+        return publish_folder(tmp_path / "out", COMPARISON, write_data, draw, force=force)
+
+    folder = publish(force=False)
+    assert json.loads((folder / "summary.json").read_bytes())["reference"] == "CTRP"
+    with pytest.raises(cw.InputError, match="--force"):
+        publish(force=False)
+    assert publish(force=True) == folder
+    with pytest.raises(cw.InputError, match="holds a comparison"):
+        cw.load_results(folder)
 
 
 def test_dying_between_the_two_renames_leaves_earlier_results_whole(results, copy):

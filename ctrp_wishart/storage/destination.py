@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.storage.summary import SUMMARY, listed_files, read_summary
+from ctrp_wishart.storage.summary import SUMMARY, listed_files, read_listing
 from ctrp_wishart.storage.workspace import Workspace
 
 
@@ -65,7 +65,7 @@ def _files_of_earlier_results(folder: Path) -> list[str]:
     if not (folder / SUMMARY).exists():
         return []
     try:
-        return listed_files(read_summary(folder))
+        return listed_files(read_listing(folder))
     except InputError as error:
         raise InputError(
             f"{folder} is not replaced, since its {SUMMARY} does not tell this release which "

@@ -1,6 +1,7 @@
 """Saving and loading a results folder, and drawing its report again."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
 from ctrp_wishart.common.files import checksum
@@ -10,7 +11,9 @@ from ctrp_wishart.storage.destination import check_destination
 from ctrp_wishart.storage.layout import read_contents, write_contents
 from ctrp_wishart.storage.summary import (
     MALFORMED,
+    RESULTS,
     SUMMARY,
+    FolderFormat,
     damaged,
     make_summary,
     read_summary,
@@ -19,28 +22,50 @@ from ctrp_wishart.storage.summary import (
 )
 from ctrp_wishart.storage.workspace import Workspace, sync_files
 
-__all__ = ["Draw", "check_destination", "read_folder", "replace_report", "write_folder"]
+__all__ = [
+    "Draw",
+    "check_destination",
+    "publish_folder",
+    "read_folder",
+    "replace_report",
+    "write_folder",
+]
 
 Draw = Callable[[AnalysisRecord, Path], None]
 """Writes a record's report and figures into a folder."""
 
 
-def write_folder(results: AnalysisRecord, folder: Path, draw: Draw, *, force: bool = False) -> Path:
-    """Write results and their report into a draft, which becomes ``folder`` once it is complete.
+def publish_folder(
+    folder: Path,
+    kind: FolderFormat,
+    write_data: Callable[[Path], Mapping[str, object]],
+    draw: Callable[[Path], None],
+    *,
+    force: bool = False,
+) -> Path:
+    """Fill a draft, which becomes ``folder`` once it is complete.
 
-    ``force`` allows earlier results to be replaced.
+    ``write_data`` writes the data files into the folder that it is given, and returns what else
+    ``summary.json`` shall say. ``draw`` adds the report and its figures. ``force`` allows an
+    earlier folder of ours to be replaced.
     """
     check_destination(folder, force=force)
     workspace = Workspace(folder)
     with workspace.draft() as draft:
-        contents = write_contents(results, draft)
+        contents = write_data(draft)
         files = {name: checksum(draft / name) for name in _files_in(draft)}
-        draw(results, draft)
+        draw(draft)
         report_files = [name for name in _files_in(draft) if name not in files]
-        write_summary(draft, make_summary(contents, files, report_files))
+        write_summary(draft, make_summary(kind, contents, files, report_files))
         check_destination(folder, force=force)  # Drawing takes a while; someone may have written.
         workspace.publish(draft)
     return folder
+
+
+def write_folder(results: AnalysisRecord, folder: Path, draw: Draw, *, force: bool = False) -> Path:
+    """Write an analysis and its report. ``force`` allows earlier results to be replaced."""
+    write_data = partial(write_contents, results)
+    return publish_folder(folder, RESULTS, write_data, partial(draw, results), force=force)
 
 
 def read_folder(folder: Path) -> AnalysisRecord:

@@ -67,8 +67,8 @@ class Contents(TypedDict):
     """The kind of each column, by file."""
 
 
-class Summary(Contents):
-    """The whole of ``summary.json``."""
+class Listing(TypedDict):
+    """What the ``summary.json`` of every kind of folder holds."""
 
     format: str
     format_version: int
@@ -76,3 +76,7 @@ class Summary(Contents):
     """The SHA-256 of every file but the report's."""
     report_files: list[str]
     """The report and its figures. They can be drawn again, so they have no checksum."""
+
+
+class Summary(Contents, Listing):
+    """The whole of an analysis' ``summary.json``."""

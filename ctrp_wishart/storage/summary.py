@@ -1,39 +1,58 @@
 """``summary.json``, which makes a folder a results folder and lists the files that are ours."""
 
 import json
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 from ctrp_wishart.common.files import checksum, replacing
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.storage.schema import Contents, Summary
+from ctrp_wishart.storage.schema import Listing, Summary
 
-FORMAT = "ctrp-wishart-results"
-FORMAT_VERSION = 1
 SUMMARY = "summary.json"
 
 MALFORMED = (ValueError, LookupError, TypeError, AttributeError)
 """What Python raises when JSON is broken, or lacks the expected keys and types."""
 
 
-def make_summary(contents: Contents, files: dict[str, str], report_files: list[str]) -> Summary:
+@dataclass(frozen=True)
+class FolderFormat:
+    """A kind of folder, and the version of it that this release writes."""
+
+    name: str
+    version: int
+
+
+RESULTS = FolderFormat("ctrp-wishart-results", version=1)
+COMPARISON = FolderFormat("ctrp-wishart-comparison", version=1)
+_NEWEST_VERSIONS = {kind.name: kind.version for kind in (RESULTS, COMPARISON)}
+
+
+def make_summary(
+    kind: FolderFormat,
+    contents: Mapping[str, object],
+    files: dict[str, str],
+    report_files: list[str],
+) -> dict[str, object]:
     """A summary in this release's format. ``files`` holds checksums by name."""
     return {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format": kind.name,
+        "format_version": kind.version,
         **contents,
         "files": files,
         "report_files": report_files,
     }
 
 
-def write_summary(folder: Path, summary: Summary) -> None:
+def write_summary(folder: Path, summary: Mapping[str, object]) -> None:
     """Write the folder's summary, whole or not at all."""
     with replacing(folder / SUMMARY) as file:
         file.write(json.dumps(summary, indent=1, ensure_ascii=False).encode())
 
 
-def read_summary(folder: Path) -> Summary:
-    """Read a folder's summary. Only its format and its lists of files are checked."""
+def read_listing(folder: Path) -> Listing:
+    """Read the summary of any folder of ours. Only its format and lists of files are checked."""
     path = folder / SUMMARY
     if not path.is_file():
         raise InputError(
@@ -41,18 +60,29 @@ def read_summary(folder: Path) -> Summary:
             "Give the folder that an analysis wrote."
         )
     try:
-        summary: Summary = json.loads(path.read_bytes())
-        _check_format(folder, summary)
+        listing: Listing = json.loads(path.read_bytes())
+        _check_format(folder, listing)
     except InputError:  # It is a ValueError too, and already says what is wrong.
         raise
     except MALFORMED as error:
         raise damaged(path, "is damaged") from error
-    return summary
+    return listing
 
 
-def listed_files(summary: Summary) -> list[str]:
+def read_summary(folder: Path) -> Summary:
+    """Read the summary of a folder that an analysis wrote."""
+    listing = read_listing(folder)
+    if listing["format"] == COMPARISON.name:
+        raise InputError(
+            f"{folder} holds a comparison, not an analysis. Read its report.html and CSV files, "
+            "or give the folder that `run` or `ctrp` wrote."
+        )
+    return cast(Summary, listing)
+
+
+def listed_files(listing: Listing) -> list[str]:
     """Every file that the summary claims for the results, the report's included."""
-    return [*summary["files"].keys(), *summary["report_files"]]
+    return [*listing["files"].keys(), *listing["report_files"]]
 
 
 def verify_files(folder: Path, summary: Summary) -> None:
@@ -70,16 +100,16 @@ def damaged(path: Path, cause: str) -> InputError:
     return InputError(f"{path} {cause}. Restore it from a copy, or run the analysis again.")
 
 
-def _check_format(folder: Path, summary: Summary) -> None:
-    version = summary["format_version"]
-    is_ours = summary["format"] == FORMAT
-    if is_ours and version > FORMAT_VERSION:
+def _check_format(folder: Path, listing: Listing) -> None:
+    version = listing["format_version"]
+    newest = _NEWEST_VERSIONS.get(listing["format"])
+    if newest is not None and version > newest:
         raise InputError(
             f"{folder} has results format {version}, and this release reads up to "
-            f"{FORMAT_VERSION}. Upgrade ctrp-wishart."
+            f"{newest}. Upgrade ctrp-wishart."
         )
-    names = listed_files(summary)
-    if not is_ours or not all(_lies_inside(name) for name in names):
+    names = listed_files(listing)
+    if newest is None or not all(_lies_inside(name) for name in names):
         raise damaged(folder / SUMMARY, "was not written by ctrp-wishart")
 
 
