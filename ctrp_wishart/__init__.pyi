@@ -10,6 +10,7 @@ from .data.covariates import drug_covariates as drug_covariates
 from .data.ctrp_archive import load_ctrp as load_ctrp
 from .data.ctrp_published import load_ctrp_published as load_ctrp_published
 from .data.readers.matrices import read_matrices as read_matrices
+from .data.readers.profiles import read_profiles as read_profiles
 from .data.readers.screens import read_screen as read_screen
 from .errors import DataWarning as DataWarning
 from .errors import FitWarning as FitWarning

@@ -118,6 +118,8 @@ class Screen:
         The grid in µM that ``dose_covariances`` uses unless it is given one.
     row_counts : RowCounts or None
         How many rows of the table were read, used and set aside.
+    samples : pandas.DataFrame or None
+        Further ids and the lineage of each sample, laid out as ``Profiles.samples``.
 
     Examples
     --------
@@ -146,6 +148,7 @@ class Screen:
     excluded: pd.DataFrame = field(default_factory=no_exclusions)
     default_doses: tuple[float, ...] | None = None
     row_counts: RowCounts | None = None
+    samples: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         return (

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from ctrp_wishart.common.types import BoolArray, FloatArray
 from ctrp_wishart.data.containers import DrugCovariances, Screen, leave_out
-from ctrp_wishart.data.curves import MAX_DOSES, Curves, DoseRange, check_cells, drug_curves
+from ctrp_wishart.data.curves import MAX_DOSES, Curves, DoseRange, check_cells
 from ctrp_wishart.data.grids import ALIGNMENTS, choose_grid, place, ranks
+from ctrp_wishart.data.profiles import areas_of, profiles_of_curves, usable_curves
 from ctrp_wishart.errors import InputError, some_of
 
 _FEWEST_SAMPLES_WITH_SHRINKAGE = 3
@@ -81,7 +82,7 @@ def dose_covariances(
     -------
     DrugCovariances
         The matrices with their drugs, curves and AUC. Its ``excluded`` gives the reason for
-        every drug that has no matrix.
+        every drug that has no matrix, and its ``profiles`` cover those drugs too.
 
     Raises
     ------
@@ -107,12 +108,7 @@ def dose_covariances(
     [[0.01, 0.025], [0.025, 0.13]]
     """
     _check_options(align, shrinkage)
-    all_curves, samples = drug_curves(screen)
-    reasons = _reasons_before_grid(screen, all_curves)
-    curves = {drug: all_curves[drug] for drug in screen.drugs.index if drug not in reasons}
-    if not curves:
-        raise InputError(f"{screen.source.name}: no drug has responses. Check the file.")
-
+    curves, samples, reasons_before_grid = usable_curves(screen)
     ranges = {drug: own.main_range() for drug, own in curves.items()}
     if doses is None:
         doses = _default_doses(screen, curves, ranges, align)
@@ -121,7 +117,7 @@ def dose_covariances(
         grid = ranks(len(grid))
 
     estimates = _estimate(curves, len(samples), grid, align, shrinkage)
-    reasons |= {drug: failure.reason for drug, failure in estimates.failures.items()}
+    failed = {drug: failure.reason for drug, failure in estimates.failures.items()}
     if not estimates.matrices:
         commonest = _commonest(list(estimates.failures.values()))
         raise InputError(
@@ -131,7 +127,7 @@ def dose_covariances(
 
     drugs = screen.drugs.loc[list(estimates.matrices)]
     kept = {drug: curves[drug] for drug in estimates.matrices}
-    auc = _areas(kept, samples) if screen.auc is None else screen.auc
+    auc = areas_of(screen, curves, samples)
     by_experiment = screen.auc_by_experiment
     notes = _notes(screen, kept, ranges, estimates.responses)
     return DrugCovariances(
@@ -139,7 +135,7 @@ def dose_covariances(
         doses=grid,
         drugs=drugs,
         auc=auc.reindex(index=samples, columns=drugs.index),
-        excluded=leave_out(screen.drugs, reasons),
+        excluded=leave_out(screen.drugs, reasons_before_grid | failed),
         source=replace(screen.source, notes=(*screen.source.notes, *notes)),
         align=align,
         shrinkage=shrinkage,
@@ -151,6 +147,7 @@ def dose_covariances(
             ("Measured on the dose grid", estimates.n_on_grid),
             ("With a usable covariance", len(drugs)),
         ),
+        profiles=profiles_of_curves(screen, curves, auc, reasons_before_grid),
     )
 
 
@@ -203,13 +200,6 @@ def _check_options(align: str, shrinkage: float | str) -> None:
     is_share = isinstance(shrinkage, Real) and 0 <= float(shrinkage) <= 1
     if shrinkage != "auto" and not is_share:
         raise InputError(f'shrinkage is {shrinkage!r}. Give a share from 0 to 1, or "auto".')
-
-
-def _reasons_before_grid(screen: Screen, curves: dict[str, Curves]) -> dict[str, str]:
-    """Why drugs are out on any grid. The reader's own reason comes before a lack of responses."""
-    unmeasured = screen.drugs.index.difference(list(curves))
-    readers_reasons = dict(zip(screen.excluded["drug_id"], screen.excluded["reason"], strict=True))
-    return dict.fromkeys(unmeasured, "no responses") | readers_reasons
 
 
 def _default_doses(
@@ -312,12 +302,6 @@ def _commonest(failures: list[_Failure]) -> _Failure:
     """The commonest failure among those that the commonest remedy would mend."""
     remedy = mode(failure.remedy for failure in failures)
     return mode(failure for failure in failures if failure.remedy == remedy)
-
-
-def _areas(curves: dict[str, Curves], samples: pd.Index) -> pd.DataFrame:
-    """The AUC as samples × drugs."""
-    columns = {drug: pd.Series(own.areas(), samples[own.samples]) for drug, own in curves.items()}
-    return pd.DataFrame(columns)
 
 
 def _notes(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ctrp_wishart.common.types import TableSource
-from ctrp_wishart.data.containers import COVARIATE_PREFIX, DrugCovariances, Screen
+from ctrp_wishart.data.containers import COVARIATE_PREFIX, DrugCovariances, Profiles, Screen
 from ctrp_wishart.data.readers.cells import key, numbers, texts
 from ctrp_wishart.data.readers.columns import candidates, choose, find_column
 from ctrp_wishart.data.readers.containers.choosing import DRUG_TABLE_ROLES
@@ -22,7 +22,7 @@ from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.data.status import is_experimental
 from ctrp_wishart.errors import InputError, some_of
 
-Data = TypeVar("Data", Screen, DrugCovariances)
+Data = TypeVar("Data", Screen, DrugCovariances, Profiles)
 
 # Clustering must not see mechanisms, so such columns are covariates only on request.
 _NEVER_BY_DEFAULT = (
