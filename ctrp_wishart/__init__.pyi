@@ -1,5 +1,6 @@
 from .analysis.assign import assign as assign
 from .analysis.pipeline import analyze as analyze
+from .analysis.relate import relate as relate
 from .common.parallel import dask_cluster as dask_cluster
 from .data.containers import DrugCovariances as DrugCovariances
 from .data.containers import Profiles as Profiles

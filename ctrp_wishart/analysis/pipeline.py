@@ -27,7 +27,7 @@ from ctrp_wishart.analysis.stages.stability_by_k import measure_stability_by_k
 from ctrp_wishart.analysis.verdict import findings
 from ctrp_wishart.common.parallel import one_blas_thread
 from ctrp_wishart.common.types import FilePath
-from ctrp_wishart.data.containers import DrugCovariances, Screen
+from ctrp_wishart.data.containers import DrugCovariances, Profiles, Screen
 from ctrp_wishart.data.covariances import dose_covariances
 from ctrp_wishart.errors import FitWarning, InputError
 from ctrp_wishart.records.settings import Settings
@@ -179,7 +179,10 @@ def _run_stages(
     gain = measure_covariate_gain(data, covariates.transforms, fits, shown, settings, fitter)
 
     # Which samples respond to a drug? This uses none of the stages above.
-    similar = find_similar_drugs(data.auc, drugs, seed, curves=data.curves, matrices=data.matrices)
+    profiles = data.profiles
+    if profiles is None and data.auc is not None:
+        profiles = Profiles(data.auc, drugs, data.source, curves=data.curves)
+    similar = find_similar_drugs(data, profiles, seed, settings.n_resamples, fits.ks)
 
     # How do the clusters fare against simple baselines, known mechanisms and the paper?
     baselines = cluster_by_auc(data, fits.ks)

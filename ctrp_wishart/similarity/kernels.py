@@ -54,3 +54,9 @@ def _from_spectrum(eigenvalues: FloatArray, eigenvectors: FloatArray) -> FloatAr
 def _with_unit_diagonal(kernel: FloatArray) -> FloatArray:
     diagonal = np.diag(kernel)
     return kernel / np.sqrt(np.outer(diagonal, diagonal))
+
+
+def shifted_inverse(kernel: FloatArray, shift: float) -> FloatArray:
+    """(K + shift · I)⁻¹."""
+    inverse: FloatArray = np.linalg.inv(kernel + shift * np.eye(len(kernel)))
+    return inverse

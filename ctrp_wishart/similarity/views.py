@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from ctrp_wishart.common.types import FloatArray, IntArray
@@ -22,6 +23,13 @@ class Similarity:
     allow "dose_shape", "auc_correlation", "selectivity", "without_structure" and "structure"."""
     shared_samples: IntArray | None
     """(n, n) numbers of samples measured with both drugs; None for ready-made matrices."""
+
+    def among(self, positions: IntArray) -> "Similarity":
+        """The scores of the drugs at these positions alone."""
+        pairs = np.ix_(positions, positions)
+        views = {name: scores[pairs] for name, scores in self.views.items()}
+        shared = None if self.shared_samples is None else self.shared_samples[pairs]
+        return Similarity(views, shared)
 
 
 def drug_similarity(

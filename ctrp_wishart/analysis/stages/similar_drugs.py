@@ -1,46 +1,94 @@
-"""Each drug's nearest neighbours and likely mechanism. Needs no fit and no covariance."""
+"""Which drugs act alike: among all with a profile, and among those with a covariance."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from ctrp_wishart.analysis.keys import Clusterings
+from ctrp_wishart.analysis.relate import relate_with_scores
 from ctrp_wishart.analysis.skipping import OptionalSteps
 from ctrp_wishart.common.types import FloatArray
+from ctrp_wishart.data.containers import DrugCovariances, Profiles
 from ctrp_wishart.evaluation.mechanisms import predict_mechanisms
 from ctrp_wishart.evaluation.scoreboard import scoreboard
 from ctrp_wishart.records.analysis import N_NEAREST
+from ctrp_wishart.records.related import Related
+from ctrp_wishart.similarity.dose_shape import dose_shape_view
 from ctrp_wishart.similarity.neighbours import neighbour_table
-from ctrp_wishart.similarity.views import drug_similarity
+from ctrp_wishart.similarity.tree import cut_among
+from ctrp_wishart.similarity.views import Similarity, drug_similarity
+
+SIMILARITY_METHOD = "similarity"
 
 
 @dataclass(frozen=True, eq=False)
 class SimilarDrugs:
-    """The tables of ``Results`` that have these names."""
+    """``related`` covers every drug with a profile, and the rest only those with a covariance."""
 
+    related: Related | None
     nearest: pd.DataFrame
     mechanisms: pd.DataFrame | None
     scoreboard: pd.DataFrame | None
+    clusterings: Clusterings
     skipped: dict[str, str]
 
 
 def find_similar_drugs(
-    values: pd.DataFrame | None,
-    drugs: pd.DataFrame,
-    seed: int,
-    *,
-    curves: FloatArray | None = None,
-    matrices: FloatArray | None = None,
+    data: DrugCovariances, profiles: Profiles | None, seed: int, n_resamples: int, ks: Iterable[int]
 ) -> SimilarDrugs:
-    """Rank neighbours, and score them against the annotations where there are enough.
+    """Relate the profiles, and narrow the result to the drugs of ``data``, which may be none.
 
-    ``values`` is samples × drug_id, lower for more sensitive. ``curves`` and ``matrices``, laid
-    out as in ``DrugCovariances``, add what single doses tell.
+    Those drugs are also put into each number of clusters in ``ks``. ``profiles`` is None for
+    ready-made matrices, which are compared by dose shape and structure.
     """
-    similarity = drug_similarity(values, drugs, curves=curves, matrices=matrices)
-    nearest = neighbour_table(similarity, drugs, N_NEAREST)
+    if profiles is None:
+        return _from_matrices(data)
+    related, similarity = relate_with_scores(profiles, seed, n_resamples)
+
+    all_ids = pd.Index(related.drugs["drug_id"])
+    has_profile = data.drugs.index.isin(all_ids)
+    drugs = data.drugs[has_profile]
+    positions = all_ids.get_indexer(drugs.index)
+    narrowed = similarity.among(positions)
+    if len(drugs) > 1:
+        narrowed = _with_dose_shape(narrowed, data.matrices[has_profile])
 
     steps = OptionalSteps()
+    mechanisms = None
+    if related.mechanisms is None:
+        steps.skipped["mechanisms"] = related.skipped["mechanisms"]
+    else:
+        mechanisms = related.mechanisms.iloc[positions].reset_index(drop=True)
+    cuts = cut_among(similarity.views["combined"], positions, ks) if len(drugs) > 1 else {}
+    return SimilarDrugs(
+        related=related,
+        nearest=neighbour_table(narrowed, drugs, N_NEAREST),
+        mechanisms=mechanisms,
+        scoreboard=steps.attempt("scoreboard", scoreboard, narrowed, drugs, seed),
+        clusterings={
+            (SIMILARITY_METHOD, k): pd.Series(labels, index=drugs.index)
+            for k, labels in cuts.items()
+        },
+        skipped=steps.skipped,
+    )
+
+
+def _with_dose_shape(similarity: Similarity, matrices: FloatArray) -> Similarity:
+    views = {"dose_shape": dose_shape_view(matrices), **similarity.views}
+    return replace(similarity, views=views)
+
+
+def _from_matrices(data: DrugCovariances) -> SimilarDrugs:
+    drugs = data.drugs
+    similarity = drug_similarity(None, drugs, matrices=data.matrices)
     combined = similarity.views["combined"]
-    mechanisms = steps.attempt("mechanisms", predict_mechanisms, combined, drugs, seed)
-    scores = steps.attempt("scoreboard", scoreboard, similarity, drugs, seed)
-    return SimilarDrugs(nearest, mechanisms, scores, steps.skipped)
+    steps = OptionalSteps()
+    return SimilarDrugs(
+        related=None,
+        nearest=neighbour_table(similarity, drugs, N_NEAREST),
+        mechanisms=steps.attempt("mechanisms", predict_mechanisms, combined, drugs, 0),
+        scoreboard=steps.attempt("scoreboard", scoreboard, similarity, drugs, 0),
+        clusterings={},
+        skipped=steps.skipped,
+    )
