@@ -13,6 +13,7 @@ from .data.ctrp_published import load_ctrp_published as load_ctrp_published
 from .data.readers.matrices import read_matrices as read_matrices
 from .data.readers.profiles import read_profiles as read_profiles
 from .data.readers.screens import read_screen as read_screen
+from .data.reference import load_reference as load_reference
 from .errors import DataWarning as DataWarning
 from .errors import FitWarning as FitWarning
 from .errors import InputError as InputError

@@ -10,22 +10,32 @@ from numpy.typing import ArrayLike
 
 from ctrp_wishart.common.types import FilePath
 from ctrp_wishart.data.archive_members import Archive
-from ctrp_wishart.data.containers import Screen, Source, leave_out
+from ctrp_wishart.data.containers import Screen, Source
 from ctrp_wishart.data.covariances import check_doses
+from ctrp_wishart.data.ctrp_names import drug_synonyms
 from ctrp_wishart.data.ctrp_published import (
+    COMPOUNDS,
     DRUG_TABLE,
+    FURTHER_DATA_SETS,
     PAPER_DOSES,
     auc_tables,
     ctrp_drugs,
+    excluded_combinations,
     read_published_drugs,
 )
-from ctrp_wishart.data.download import data_folder, fetch, fetch_file, manifest
+from ctrp_wishart.data.download import (
+    fetch,
+    fetch_file,
+    is_stored,
+    manifest,
+    stored_file,
+    try_to_fetch,
+)
 from ctrp_wishart.errors import InputError
 
 POINTS = "v20.data.per_cpd_post_qc.txt"
 WELLS = "v20.data.per_cpd_well.txt"
 CURVES = "v20.data.curves_post_qc.txt"
-COMPOUNDS = "v20.meta.per_compound.txt"
 EXPERIMENTS = "v20.meta.per_experiment.txt"
 LINES = "v20.meta.per_cell_line.txt"
 # Only a simulated archive has this member.
@@ -53,8 +63,6 @@ _COMPOUND_COLUMNS = (
     "gene_symbol_of_protein_target",
     "cpd_smiles",
 )
-# The name of a mixture ends in its ratio, as in "navitoclax:gemcitabine (1:1 mol/mol)".
-_COMBINATION_MARK = "mol/mol"
 
 
 def load_ctrp(
@@ -130,14 +138,13 @@ def load_ctrp(
     responses, response_notes = _read_responses(archive, response, drugs.index, line_names)
     areas = archive.read(CURVES, _ID_TYPES | {"area_under_curve": "float64"})
     auc, by_experiment = auc_tables(areas, line_names, drugs.index)
-    combinations = drugs.index[drugs["name"].str.contains(_COMBINATION_MARK, na=False)]
     return Screen(
         responses=responses,
         drugs=drugs,
         source=_source(archive, response, [*drug_notes, *response_notes]),
         auc=auc,
         auc_by_experiment=by_experiment,
-        excluded=leave_out(drugs, dict.fromkeys(combinations, "a combination of drugs")),
+        excluded=excluded_combinations(drugs),
         default_doses=tuple(grid.tolist()),
     )
 
@@ -150,9 +157,12 @@ def is_ctrp_archive(path: Path) -> bool:
 
 
 def _fetch_archive(data_dir: FilePath | None, progress: bool) -> Path:
-    """The archive in the data folder, with the table of mechanisms beside it."""
+    """The archive in the data folder, with the tables of mechanisms and names beside it."""
+    works_offline = is_stored("ctrp-archive", data_dir)
     [path] = fetch("ctrp-archive", data_dir=data_dir, progress=progress).values()
     fetch_file("ctrp-published", DRUG_TABLE, data_dir=data_dir, progress=progress)
+    if not works_offline:
+        try_to_fetch(*FURTHER_DATA_SETS, data_dir=data_dir, progress=progress)
     return path
 
 
@@ -173,13 +183,19 @@ def _read_drugs(archive: Archive, data_dir: FilePath | None) -> tuple[pd.DataFra
     """The drug table with mechanisms, or without them and with a note that says so."""
     compounds = archive.read(COMPOUNDS, dict.fromkeys(_COMPOUND_COLUMNS, "string"))
     drugs = ctrp_drugs(compounds.drop_duplicates("master_cpd_id"))
-    notes = []
+    notes: list[str] = []
     if PLANTED_CLASSES in archive.members:
         planted = archive.read(PLANTED_CLASSES, {"master_cpd_id": "string", "moa": "string"})
         drugs["moa"] = planted.set_index("master_cpd_id")["moa"]
-    elif (data_folder(data_dir) / "ctrp-published" / DRUG_TABLE).is_file():
-        verified = fetch_file("ctrp-published", DRUG_TABLE, data_dir=data_dir)
-        drugs["moa"] = read_published_drugs(verified)["moa"]
+        return drugs, notes
+
+    all_compounds = stored_file("ctrp-meta", COMPOUNDS, data_dir)
+    if all_compounds is not None:
+        table = pd.read_csv(all_compounds, sep="\t", dtype=str)
+        drugs["synonyms"] = drug_synonyms(table, data_dir)
+    published = stored_file("ctrp-published", DRUG_TABLE, data_dir)
+    if published is not None:
+        drugs["moa"] = read_published_drugs(published)["moa"]
     else:
         notes.append(
             "The archive has no mechanisms: `ctrp-wishart fetch ctrp-published` adds them."

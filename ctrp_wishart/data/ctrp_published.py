@@ -1,5 +1,6 @@
-"""The paper's 374 CTRP matrices, with their drugs and AUC."""
+"""The paper's 374 CTRP matrices, and the profiles of all single agents."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -7,12 +8,23 @@ import pandas as pd
 import rdata
 
 from ctrp_wishart.common.types import FilePath
-from ctrp_wishart.data.containers import DrugCovariances, Source
-from ctrp_wishart.data.download import fetch, manifest
+from ctrp_wishart.data.containers import DrugCovariances, Profiles, Source, leave_out
+from ctrp_wishart.data.ctrp_names import describe_ctrp_lines, drug_synonyms
+from ctrp_wishart.data.download import fetch, is_stored, manifest, stored_file, try_to_fetch
 
 PAPER_DOSES = (0.002, 0.016, 0.13, 1.0, 8.3)
 DRUG_TABLE = "metaData_selected.csv"
-_DATA_SETS = ("ctrp-published", "ctrp-auc")
+COMPOUNDS = "v20.meta.per_compound.txt"
+PAPER_DATA_SETS = ("ctrp-published", "ctrp-auc")
+FURTHER_DATA_SETS = ("ctrp-meta", "cell-lines")
+ONLY_THE_PAPERS_DRUGS = (
+    "Only the paper's 374 drugs have a profile, because the data folder lacks CTRP's table of "
+    "compounds. `ctrp-wishart fetch` adds the other 122 single agents."
+)
+_NO_IDS = "The cell lines have no ids, for want of DepMap's table. `ctrp-wishart fetch` adds them."
+_AVERAGED = "The AUC of repeated experiments on one cell line is averaged."
+# The name of a mixture ends in its ratio, as in "navitoclax:gemcitabine (1:1 mol/mol)".
+_COMBINATION_MARK = "mol/mol"
 _DRUG_COLUMNS = {
     "cpd_name": "name",
     "cpd_smiles": "smiles",
@@ -27,7 +39,7 @@ def load_ctrp_published(
 ) -> DrugCovariances:
     """Load the 374 CTRP matrices that Mai and Zhao published, with their drugs and AUC.
 
-    The files (7 MB) are downloaded the first time, and checked against their checksums each
+    The files (8 MB) are downloaded the first time, and checked against their checksums each
     time. The matrices are too large to be covariances of viability, and appear to come from
     log2 luminescence; ``source.warnings`` says so.
 
@@ -43,7 +55,9 @@ def load_ctrp_published(
     -------
     DrugCovariances
         The 5 × 5 matrices in their file's order; drug_id is CTRP's master_cpd_id. The responses
-        behind them were not published, so ``curves`` is None.
+        behind them were not published, so ``curves`` is None. ``profiles`` holds all 496 single
+        agents, as ``load_reference`` gives them. A data folder with only ctrp-published and
+        ctrp-auc is used as it is, and ``profiles`` then holds the 374, with a note.
 
     Raises
     ------
@@ -61,15 +75,16 @@ def load_ctrp_published(
     >>> data.matrices.shape  # doctest: +SKIP
     (374, 5, 5)
     """
-    files: dict[str, Path] = {}
-    for name in _DATA_SETS:
-        files |= fetch(name, data_dir=data_dir, progress=progress)
+    works_offline = all(is_stored(name, data_dir) for name in PAPER_DATA_SETS)
+    files = fetch_paper_files(data_dir, progress)
+    if not works_offline:
+        try_to_fetch(*FURTHER_DATA_SETS, data_dir=data_dir, progress=progress)
 
     matrix_of_drug = rdata.read_rda(files["CTRP_viability_S_list.RData"])["S_list"]
     drug_ids = [str(drug_id) for drug_id in matrix_of_drug]
     matrices = [np.asarray(matrix, dtype=float) for matrix in matrix_of_drug.values()]
     drugs = read_published_drugs(files[DRUG_TABLE]).loc[drug_ids]
-    areas = pd.concat([pd.read_csv(files["AUC_1.csv"]), pd.read_csv(files["AUC_2.csv"])])
+    areas = read_areas(files)
     auc, by_experiment = auc_tables(areas, _read_line_names(files), drugs.index)
     return DrugCovariances(
         matrices=np.array(matrices),
@@ -79,12 +94,71 @@ def load_ctrp_published(
         source=_source(),
         auc_by_experiment=by_experiment,
         steps=(("Published by Mai and Zhao", len(drugs)),),
+        profiles=ctrp_profiles(files, areas, data_dir),
     )
+
+
+def fetch_paper_files(data_dir: FilePath | None, progress: bool) -> dict[str, Path]:
+    """The files of the published matrices and of the AUC, by name."""
+    files: dict[str, Path] = {}
+    for name in PAPER_DATA_SETS:
+        files |= fetch(name, data_dir=data_dir, progress=progress)
+    return files
+
+
+def read_areas(files: dict[str, Path]) -> pd.DataFrame:
+    """CTRP's AUC, one row per experiment and compound."""
+    return pd.concat([pd.read_csv(files["AUC_1.csv"]), pd.read_csv(files["AUC_2.csv"])])
+
+
+def ctrp_profiles(
+    files: dict[str, Path], areas: pd.DataFrame, data_dir: FilePath | None
+) -> Profiles:
+    """The profiles of CTRP's single agents, with all that the data folder tells of them.
+
+    ``files`` comes from ``fetch_paper_files``, and ``areas`` from ``read_areas``.
+    """
+    notes = [_AVERAGED]
+    published = _read_published_compounds(files[DRUG_TABLE])
+    path = stored_file("ctrp-meta", COMPOUNDS, data_dir)
+    if path is None:
+        compounds = published
+        notes.append(ONLY_THE_PAPERS_DRUGS)
+    else:
+        compounds = pd.read_csv(path, sep="\t", dtype=str)
+    if not is_stored("cell-lines", data_dir):
+        notes.append(_NO_IDS)
+
+    drugs = ctrp_drugs(compounds)
+    drugs["moa"] = ctrp_drugs(published)["moa"]
+    drugs["synonyms"] = drug_synonyms(compounds, data_dir)
+    combinations = excluded_combinations(drugs)
+    drugs = drugs.drop(index=combinations["drug_id"])
+    auc, _ = auc_tables(areas, _read_line_names(files), drugs.index)
+
+    further = [name for name in FURTHER_DATA_SETS if is_stored(name, data_dir)]
+    data_sets = [*PAPER_DATA_SETS, *further]
+    source = Source(
+        name="CTRP v2",
+        format="ctrp-reference",
+        response="AUC",
+        notes=tuple(notes),
+        checksums=_checksums(data_sets),
+        citations=_citations(data_sets),
+    )
+    samples = describe_ctrp_lines(auc.index, data_dir)
+    return Profiles(auc, drugs, source, samples=samples, excluded=combinations)
+
+
+def excluded_combinations(drugs: pd.DataFrame) -> pd.DataFrame:
+    """The table of excluded drugs that lists CTRP's mixtures."""
+    combinations = drugs.index[drugs["name"].str.contains(_COMBINATION_MARK, na=False)]
+    return leave_out(drugs, dict.fromkeys(combinations, "a combination of drugs"))
 
 
 def read_published_drugs(path: Path) -> pd.DataFrame:
     """The paper's table of drugs, laid out as ``Screen.drugs``."""
-    return ctrp_drugs(pd.read_csv(path, sep=";", dtype=str, encoding="utf-8-sig"))
+    return ctrp_drugs(_read_published_compounds(path))
 
 
 def ctrp_drugs(compounds: pd.DataFrame) -> pd.DataFrame:
@@ -109,6 +183,10 @@ def auc_tables(
     return by_line, by_experiment
 
 
+def _read_published_compounds(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, sep=";", dtype=str, encoding="utf-8-sig")
+
+
 def _read_line_names(files: dict[str, Path]) -> pd.Series:
     """The name of each experiment's cell line, by the experiment's id."""
     lines = pd.read_csv(files["cancer_cell_line_info.csv"], dtype={"ccl_name": str})
@@ -117,23 +195,29 @@ def _read_line_names(files: dict[str, Path]) -> pd.Series:
     return experiments.set_index("expt_id")["master_ccl_id"].map(name_of_line)
 
 
-def _source() -> Source:
+def _checksums(data_sets: Sequence[str]) -> dict[str, str]:
     checksums = {}
-    citations = []
-    for name in _DATA_SETS:
-        data_set = manifest(name)
-        citations += data_set["citations"]
-        for file, pin in data_set["files"].items():
+    for name in data_sets:
+        for file, pin in manifest(name)["files"].items():
             checksums[file] = pin["sha256"]
+    return checksums
+
+
+def _citations(data_sets: Sequence[str]) -> tuple[str, ...]:
+    citations = [citation for name in data_sets for citation in manifest(name)["citations"]]
+    return tuple(dict.fromkeys(citations))
+
+
+def _source() -> Source:
     return Source(
         name="CTRP v2 (published matrices)",
         format="ctrp-published",
         response="raw-log2",
-        notes=("The AUC of repeated experiments on one cell line is averaged.",),
+        notes=(_AVERAGED,),
         warnings=(
             "The published matrices are too large to be covariances of viability. They appear "
             "to come from log2 luminescence before normalising to the controls.",
         ),
-        checksums=checksums,
-        citations=tuple(citations),
+        checksums=_checksums(PAPER_DATA_SETS),
+        citations=_citations(PAPER_DATA_SETS),
     )

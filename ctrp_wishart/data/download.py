@@ -5,6 +5,7 @@ import os
 import time
 import tomllib
 from collections.abc import Callable
+from contextlib import suppress
 from http import HTTPStatus
 from pathlib import Path
 from typing import NotRequired, TypedDict, cast
@@ -96,6 +97,38 @@ def fetch_file(
         f"{file} could not be downloaded.\n{''.join(failures)}"
         f"Get it by hand from {by_hand} and put it at {path}."
     )
+
+
+def stored_file(name: str, file: str, data_dir: FilePath | None = None) -> Path | None:
+    """One verified ``file`` of the data set ``name``, or None if the data folder lacks it."""
+    if not (data_folder(data_dir) / name / file).is_file():
+        return None
+    return fetch_file(name, file, data_dir=data_dir)
+
+
+def is_stored(name: str, data_dir: FilePath | None = None) -> bool:
+    """Whether the data folder holds every file of the data set."""
+    folder = data_folder(data_dir) / name
+    return all((folder / file).is_file() for file in manifest(name)["files"])
+
+
+def try_to_fetch(*names: str, data_dir: FilePath | None = None, progress: bool = True) -> None:
+    """Download data sets that the work can go on without, and give up at the first failure."""
+    for name in names:
+        for file, pin in manifest(name)["files"].items():
+            path = data_folder(data_dir) / name / file
+            if not path.is_file() and not _download_once(name, path, pin, progress):
+                return
+
+
+def _download_once(name: str, path: Path, pin: PinnedFile, progress: bool) -> bool:
+    """Whether a single try of each address brought the file."""
+    for address in _addresses(name, path.name, pin):
+        # OSError covers the network and a read-only folder, ValueError a wrong checksum.
+        with suppress(OSError, ValueError):
+            _retrieve(address, path, pin, progress)
+            return True
+    return False
 
 
 def _verify(path: Path, pin: PinnedFile) -> None:
