@@ -9,7 +9,13 @@ import pandas as pd
 from ctrp_wishart.common.types import FilePath
 from ctrp_wishart.data.cell_lines_depmap import DATA_SET, directory_of, read_depmap
 from ctrp_wishart.data.cell_lines_directory import UNKNOWN, Directory
-from ctrp_wishart.data.cell_lines_spelling import TWIN_NAMES, Sample, plain_name, read_samples
+from ctrp_wishart.data.cell_lines_spelling import (
+    TWIN_NAMES,
+    Sample,
+    numbered_differently,
+    plain_name,
+    read_samples,
+)
 from ctrp_wishart.data.containers import Profiles
 from ctrp_wishart.data.download import try_to_fetch
 
@@ -43,25 +49,27 @@ def match_samples(
     if needs_table:
         try_to_fetch(DATA_SET, data_dir=data_dir, progress=False)
     depmap = read_depmap(data_dir)
+    has_depmap = depmap is not None
     directory = directory_of(depmap)
 
     # Patients' numbers may match each other, but not lines that have a number for a name.
-    if not _mostly_numbers(samples) and _are_patients(partners, directory):
+    if not _mostly_numbers(samples) and _are_patients(partners, directory, has_depmap):
         partners = [partner for partner in partners if not partner.is_bare_number]
     partners_of_line = _enter_reference(partners, directory)
-    distrusts_numbers = not _mostly_numbers(partners) and _are_patients(samples, directory)
+    are_patients = _are_patients(samples, directory, has_depmap)
+    distrusts_numbers = are_patients and not _mostly_numbers(partners)
 
     matches = []
     for sample in samples:
         match = _match(sample, directory, partners_of_line)
-        if match.how == UNKNOWN and needs_table and depmap is None:
+        if match.how == UNKNOWN and needs_table and not has_depmap:
             match = _Match(None, _NEEDS_TABLE)
         elif distrusts_numbers and sample.is_bare_number:
             match = _Match(None, _NUMBERED)
         matches.append(match)
     matches = _without_doubtful_merges(samples, matches)
 
-    label_of = {str(label): label for label in reference.values.index}
+    label_of: dict[str | None, str] = {str(label): label for label in reference.values.index}
     columns = {
         "sample": list(query.values.index),
         "reference_sample": [label_of.get(match.partner) for match in matches],
@@ -81,7 +89,7 @@ def describe_samples(names: Iterable[str], data_dir: FilePath | None = None) -> 
     labels = pd.Index(list(names), name="sample")
     samples = read_samples(labels)
     directory = directory_of(depmap)
-    distrusts_numbers = _are_patients(samples, directory)
+    distrusts_numbers = _are_patients(samples, directory, has_depmap=True)
     lines = []
     for sample in samples:
         is_patient = distrusts_numbers and sample.is_bare_number
@@ -104,13 +112,14 @@ def _mostly_numbers(samples: list[Sample]) -> bool:
     return sum(sample.is_bare_number for sample in samples) > len(samples) / 2
 
 
-def _are_patients(samples: list[Sample], directory: Directory) -> bool:
+def _are_patients(samples: list[Sample], directory: Directory, has_depmap: bool) -> bool:
     """Whether most samples are bare numbers that stand for no known line."""
     numbers = [sample for sample in samples if sample.is_bare_number]
     unknown = [sample for sample in numbers if directory.identify(sample).line is None]
-    # Numbers as long as COSMIC's ids hardly ever meet a line's name by chance.
-    short = [sample for sample in unknown if not sample.ids]
-    return len(short) > len(samples) / 2
+    if not has_depmap:
+        # Only the table can tell that long numbers are not COSMIC's ids.
+        unknown = [sample for sample in unknown if not sample.ids]
+    return len(unknown) > len(samples) / 2
 
 
 def _enter_reference(partners: list[Sample], directory: Directory) -> dict[str, list[str]]:
@@ -146,7 +155,10 @@ def _match(sample: Sample, directory: Directory, partners_of_line: dict[str, lis
         return _Match(sample.label, how, is_sure)
     if len(partners) > 1:
         return _Match(None, f"fits {len(partners)} samples of the reference: {', '.join(partners)}")
-    return _Match(partners[0], found.how, is_sure)
+    [partner] = partners
+    if not is_sure and numbered_differently(sample.label, partner):
+        return _Match(None, f"named like {partner}, but its digits are grouped differently")
+    return _Match(partner, found.how, is_sure)
 
 
 def _without_doubtful_merges(samples: list[Sample], matches: list[_Match]) -> list[_Match]:

@@ -12,6 +12,7 @@ from ctrp_wishart.data.cell_lines_spelling import (
 )
 
 UNKNOWN = "not in the reference"
+_CONFLICT = "its ids belong to different lines"
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,15 @@ class Directory:
 
     def identify(self, sample: Sample) -> Identity:
         """Which line the sample is. Its ids count for more than its names."""
+        if sample.has_two_ids:
+            return Identity(None, _CONFLICT)
         kinds = [kind for kind, value in sample.ids.items() if (kind, value) in self._by_id]
         if not kinds:
             return self.identify_by_name(sample)
 
         lines = set.intersection(*(self._by_id[kind, sample.ids[kind]] for kind in kinds))
         if not lines:
-            return Identity(None, "its ids belong to different lines")
+            return Identity(None, _CONFLICT)
         how = ID_TITLES[kinds[0]]
         named = self._look_up_names(sample).line
         if len(lines) > 1 and named not in lines:

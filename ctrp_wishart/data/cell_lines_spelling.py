@@ -35,6 +35,11 @@ _ALIASES = {
     "U031": "UO31",
     "U251": "U251MG",
     "U266": "U266B1",
+    "WM793B": "WM793",
+    # CCLE's drug screen filed these under another tissue than DepMap does.
+    "HS895TSKIN": "HS895T",
+    "KE97HAEMATOPOIETICANDLYMPHOIDTISSUE": "KE97",
+    "RKNOVARY": "RKN",
 }
 _CCLE_TISSUES = (
     "ADRENAL_CORTEX",
@@ -69,6 +74,7 @@ _CCLE_NAME = re.compile(rf"([^_]+)_({'|'.join(_CCLE_TISSUES)})", re.IGNORECASE)
 _NCI60_PANEL = re.compile(r"^(BR|CNS|CO|LC|LE|ME|OV|PR|RE)[:.](?=.)")
 _R_PREFIX = re.compile(r"^X(?=\d)")
 _READ_AS_FLOAT = re.compile(r"^(\d+)\.0$")
+_BREAK_IN_NUMBER = re.compile(r"\d[\W_]+\d")
 _NUMBER = re.compile(r"X?\d+")
 
 
@@ -77,11 +83,13 @@ class Sample:
     """All that a screen says of which line one sample is.
 
     ``ids`` holds ids without case or punctuation, by their column in ``Profiles.samples``.
+    ``has_two_ids`` says that the label is one id and the column of its kind another.
     """
 
     label: str
     names: tuple[str, ...]
     ids: dict[str, str]
+    has_two_ids: bool = False
 
     @property
     def is_bare_number(self) -> bool:
@@ -104,13 +112,18 @@ def read_samples(labels: Iterable[str], table: pd.DataFrame | None = None) -> li
         ids = {kind: _id(kind, row[kind]) for kind in ID_TITLES if row.get(kind)}
         ids = {kind: value for kind, value in ids.items() if value}
         names = []
+        has_two_ids = False
         for text in map(_text, [label, row.get("ccle_name", ""), row.get("name", "")]):
             kind = _kind_of_id(text)
+            if kind == "cosmic_id" and (ids or row.get("name", label) not in ("", label)):
+                # Beside better clues, a long number may be the laboratory's own.
+                kind = None
             if kind is not None:
                 ids.setdefault(kind, _id(kind, text))
+                has_two_ids |= ids[kind] != _id(kind, text)
             elif text:
                 names.append(text)
-        samples.append(Sample(label, tuple(dict.fromkeys(names)), ids))
+        samples.append(Sample(label, tuple(dict.fromkeys(names)), ids, has_two_ids))
     return samples
 
 
@@ -118,6 +131,12 @@ def plain_name(name: str) -> str:
     """The name without case, punctuation or another program's prefix, as DepMap spells it."""
     plain = _R_PREFIX.sub("", _plain(_NCI60_PANEL.sub("", name)))
     return _ALIASES.get(plain, plain)
+
+
+def numbered_differently(name: str, other: str) -> bool:
+    """Whether both names break a number, and at different places, as P1-11 and P11-1 do."""
+    both_break = all(_BREAK_IN_NUMBER.search(text) for text in (name, other))
+    return both_break and re.findall(r"\d+", name) != re.findall(r"\d+", other)
 
 
 def split_ccle_name(name: str) -> tuple[str, str] | None:

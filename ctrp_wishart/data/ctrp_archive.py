@@ -14,7 +14,7 @@ from ctrp_wishart.data.containers import Screen, Source
 from ctrp_wishart.data.covariances import check_doses
 from ctrp_wishart.data.ctrp_names import drug_synonyms
 from ctrp_wishart.data.ctrp_published import (
-    COMPOUNDS,
+    ALL_COMPOUNDS,
     DRUG_TABLE,
     FURTHER_DATA_SETS,
     PAPER_DOSES,
@@ -36,6 +36,7 @@ from ctrp_wishart.errors import InputError
 POINTS = "v20.data.per_cpd_post_qc.txt"
 WELLS = "v20.data.per_cpd_well.txt"
 CURVES = "v20.data.curves_post_qc.txt"
+COMPOUNDS = "v20.meta.per_compound.txt"
 EXPERIMENTS = "v20.meta.per_experiment.txt"
 LINES = "v20.meta.per_cell_line.txt"
 # Only a simulated archive has this member.
@@ -189,7 +190,7 @@ def _read_drugs(archive: Archive, data_dir: FilePath | None) -> tuple[pd.DataFra
         drugs["moa"] = planted.set_index("master_cpd_id")["moa"]
         return drugs, notes
 
-    all_compounds = stored_file("ctrp-meta", COMPOUNDS, data_dir)
+    all_compounds = stored_file("ctrp-meta", ALL_COMPOUNDS, data_dir)
     if all_compounds is not None:
         table = pd.read_csv(all_compounds, sep="\t", dtype=str)
         drugs["synonyms"] = drug_synonyms(table, data_dir)

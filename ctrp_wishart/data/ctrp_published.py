@@ -14,7 +14,7 @@ from ctrp_wishart.data.download import fetch, is_stored, manifest, stored_file, 
 
 PAPER_DOSES = (0.002, 0.016, 0.13, 1.0, 8.3)
 DRUG_TABLE = "metaData_selected.csv"
-COMPOUNDS = "v20.meta.per_compound.txt"
+ALL_COMPOUNDS = "v20.meta.per_compound.txt"
 PAPER_DATA_SETS = ("ctrp-published", "ctrp-auc")
 FURTHER_DATA_SETS = ("ctrp-meta", "cell-lines")
 ONLY_THE_PAPERS_DRUGS = (
@@ -120,7 +120,7 @@ def ctrp_profiles(
     """
     notes = [_AVERAGED]
     published = _read_published_compounds(files[DRUG_TABLE])
-    path = stored_file("ctrp-meta", COMPOUNDS, data_dir)
+    path = stored_file("ctrp-meta", ALL_COMPOUNDS, data_dir)
     if path is None:
         compounds = published
         notes.append(ONLY_THE_PAPERS_DRUGS)
@@ -133,7 +133,7 @@ def ctrp_profiles(
     drugs["moa"] = ctrp_drugs(published)["moa"]
     drugs["synonyms"] = drug_synonyms(compounds, data_dir)
     combinations = excluded_combinations(drugs)
-    drugs = drugs.drop(index=combinations["drug_id"])
+    drugs = drugs.drop(index=list(combinations["drug_id"]))
     auc, _ = auc_tables(areas, _read_line_names(files), drugs.index)
 
     further = [name for name in FURTHER_DATA_SETS if is_stored(name, data_dir)]
