@@ -84,7 +84,7 @@ def test_damaged_and_newer_folders(copy):
     (copy / "selection.csv").write_text("method")
     assert "selection.csv is damaged" in cli("report", copy).stderr
     summary = copy / "summary.json"
-    summary.write_bytes(summary.read_bytes().replace(b'_version": 1', b'_version": 99'))
+    summary.write_bytes(summary.read_bytes().replace(b'_version": 2', b'_version": 99'))
     assert "Upgrade" in cli("report", copy).stderr
 
 
@@ -119,7 +119,7 @@ def test_a_killed_run_leaves_earlier_results_whole_and_resumes(results, copy):
 def test_the_typed_keys_are_those_that_are_saved(saved):
     summary = json.loads((saved / "summary.json").read_bytes())
     transforms = json.loads((saved / "data/transforms.json").read_bytes())
-    assert set(summary) == schema.Summary.__required_keys__
+    assert set(summary) == set(schema.Summary.__annotations__)
     assert set(summary["settings"]) == schema.SettingsEntry.__required_keys__
     assert set(summary["findings"][0]) == schema.FindingEntry.__required_keys__
     assert set(summary["source"]) == schema.SourceEntry.__required_keys__

@@ -75,8 +75,9 @@ def assign(
     Raises
     ------
     InputError
-        If the results have no fit by ``method``, the matrices have another size than the earlier
-        ones, or the gate uses selectivity and the screen has under half of the earlier samples.
+        If the results have no clusters or no fit by ``method``, the matrices have another size
+        than the earlier ones, or the gate uses selectivity and the screen has under half of the
+        earlier samples.
 
     Examples
     --------
@@ -97,7 +98,12 @@ def assign(
     >>> placed.table["cluster"].item() == results.assignments["cluster"].tolist()[-1]
     True
     """
-    model = _shown_model(results, method or results.primary)
+    model = _shown_model(results, method)
+    if not isinstance(screen, Screen | DrugCovariances):
+        raise InputError(
+            "Placing a drug in a dose-shape cluster needs its response at every dose. "
+            "For summaries such as AUC, use `compare`."
+        )
     old = results.data
     new = _at_earlier_doses(screen, old, align) if isinstance(screen, Screen) else screen
     warnings = list(new.source.warnings)
@@ -126,7 +132,10 @@ def assign(
     return Assignment(table.reset_index(names="drug_id"), new.excluded, warnings)
 
 
-def _shown_model(results: AnalysisRecord, method: str) -> WishartEstimator:
+def _shown_model(results: AnalysisRecord, method: str | None) -> WishartEstimator:
+    primary_model = results.model  # Refuses results without clusters.
+    if not method:
+        return primary_model
     if method not in results.shown:
         raise InputError(
             f"The results have no {method} fit. Choose from {', '.join(results.shown)}."

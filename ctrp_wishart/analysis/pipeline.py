@@ -11,13 +11,15 @@ from ctrp_wishart.analysis.fitting import Fitter
 from ctrp_wishart.analysis.skipping import all_skipped
 from ctrp_wishart.analysis.stages.agreement import compare_with_annotations
 from ctrp_wishart.analysis.stages.assignments import list_assignments
-from ctrp_wishart.analysis.stages.baselines import cluster_by_auc
+from ctrp_wishart.analysis.stages.baselines import cluster_by_auc, tree_cuts
 from ctrp_wishart.analysis.stages.cluster_stability import measure_cluster_stability
 from ctrp_wishart.analysis.stages.clusters import describe_clusters
 from ctrp_wishart.analysis.stages.covariate_gain import measure_covariate_gain
 from ctrp_wishart.analysis.stages.covariates import learn_covariates
 from ctrp_wishart.analysis.stages.criteria import select_by_criteria
 from ctrp_wishart.analysis.stages.fits import fit_models
+from ctrp_wishart.analysis.stages.inputs import Inputs, prepare_inputs
+from ctrp_wishart.analysis.stages.no_clusters import results_without_clusters
 from ctrp_wishart.analysis.stages.paper import compare_with_paper
 from ctrp_wishart.analysis.stages.published_matrices import compare_matrices
 from ctrp_wishart.analysis.stages.settings import make_settings, repeating_call
@@ -28,17 +30,15 @@ from ctrp_wishart.analysis.verdict import findings
 from ctrp_wishart.common.parallel import one_blas_thread
 from ctrp_wishart.common.types import FilePath
 from ctrp_wishart.data.containers import DrugCovariances, Profiles, Screen
-from ctrp_wishart.data.covariances import dose_covariances
-from ctrp_wishart.errors import FitWarning, InputError
+from ctrp_wishart.errors import FitWarning
 from ctrp_wishart.records.settings import Settings
 from ctrp_wishart.results import Results
 
-_FEWEST_DRUGS = 3
 _PACKAGES = ("ctrp-wishart", "numpy", "scipy", "pandas", "numba", "rdkit", "arviz-stats")
 
 
 def analyze(
-    data: DrugCovariances | Screen,
+    data: DrugCovariances | Screen | Profiles,
     *,
     k: int | Iterable[int] | None = None,
     methods: Iterable[str] | None = None,
@@ -55,12 +55,16 @@ def analyze(
     checkpoints: FilePath | None = None,
     published: DrugCovariances | None = None,
 ) -> Results:
-    """Cluster the drugs by every method and K, evaluate the clusters, and find similar drugs.
+    """Cluster the drugs by dose shape, and find their neighbours, families and likely targets.
+
+    Each of the two runs if the data allow it. Clusters need three drugs with a covariance. The
+    rest needs only profiles, and covers every drug that has one.
 
     Parameters
     ----------
-    data : DrugCovariances or Screen
+    data : DrugCovariances, Screen or Profiles
         At least three drugs. A screen goes through ``dose_covariances`` with its defaults.
+        Profiles give no clusters, so only ``seed`` and ``n_resamples`` bear on their results.
     k : int or iterable of int, optional
         The numbers of clusters to try. By default 2 to 11, and at most one for every six drugs;
         with fewer than 18 drugs, 1 and 2.
@@ -107,11 +111,12 @@ def analyze(
     Raises
     ------
     InputError
-        If an argument is not valid, fewer than three drugs have a covariance, or none of the
-        methods can run.
+        If an argument is not valid, there are fewer than three drugs, or none of the methods can
+        run.
 
     See Also
     --------
+    relate : The neighbours, families and targets alone.
     assign : Place other drugs in the clusters.
     load_results : Read what ``Results.save`` wrote.
 
@@ -134,9 +139,9 @@ def analyze(
     >>> results.skipped["example_curves"]
     'These data hold covariances, not the curves behind them.'
     """
-    data = _checked_covariances(data)
+    inputs = prepare_inputs(data)
     settings = make_settings(
-        len(data.drugs),
+        inputs.n_drugs,
         k=k,
         methods=methods,
         preset=preset,
@@ -149,20 +154,27 @@ def analyze(
         n_resamples=n_resamples,
     )
     command = repeating_call(settings, k_was_given=k is not None)
-    fitter = Fitter(data.matrices, n_jobs, progress, Path(checkpoints) if checkpoints else None)
+    folder = Path(checkpoints) if checkpoints else None
+    fitter = Fitter(inputs.data.matrices, n_jobs, progress, folder)
     # Every model keeps its warnings, and the findings repeat those of the fits that are shown.
     with one_blas_thread(), warnings.catch_warnings(action="ignore", category=FitWarning):
-        results = _run_stages(data, published, settings, fitter, command)
-    return replace(results, findings=findings(results))
+        if inputs.why_no_clusters is None:
+            results = _run_both_paths(inputs, published, settings, fitter)
+        else:
+            results = _run_similarity_alone(inputs, settings, inputs.why_no_clusters)
+    return replace(results, command=command, versions=_versions(), findings=findings(results))
 
 
-def _run_stages(
-    data: DrugCovariances,
-    published: DrugCovariances | None,
-    settings: Settings,
-    fitter: Fitter,
-    command: str,
+def _run_similarity_alone(inputs: Inputs, settings: Settings, reason: str) -> Results:
+    seed = settings.seed
+    similar = find_similar_drugs(inputs.data, inputs.profiles, seed, settings.n_resamples, ks=[])
+    return results_without_clusters(inputs, similar, settings, reason)
+
+
+def _run_both_paths(
+    inputs: Inputs, published: DrugCovariances | None, settings: Settings, fitter: Fitter
 ) -> Results:
+    data = inputs.data
     drugs = data.drugs
     seed = settings.seed
 
@@ -178,15 +190,13 @@ def _run_stages(
     described = describe_clusters(data, shown, stability.by_cluster)
     gain = measure_covariate_gain(data, covariates.transforms, fits, shown, settings, fitter)
 
-    # Which samples respond to a drug? This uses none of the stages above.
-    profiles = data.profiles
-    if profiles is None and data.auc is not None:
-        profiles = Profiles(data.auc, drugs, data.source, curves=data.curves)
-    similar = find_similar_drugs(data, profiles, seed, settings.n_resamples, fits.ks)
+    # Which samples respond to a drug? Of the stages above, this takes only the numbers of clusters.
+    cuts = tree_cuts(drugs, fits.ks)
+    similar = find_similar_drugs(data, inputs.profiles, seed, settings.n_resamples, cuts)
 
     # How do the clusters fare against simple baselines, known mechanisms and the paper?
     baselines = cluster_by_auc(data, fits.ks)
-    clusterings = fits.clusterings(drugs.index) | baselines.clusterings
+    clusterings = fits.clusterings(drugs.index) | baselines.clusterings | similar.clusterings
     assignments = list_assignments(drugs, clusterings, fits.models)
     block = baselines.complete_block
     agreement = compare_with_annotations(drugs, clusterings, shown.ks, block, seed)
@@ -196,10 +206,10 @@ def _run_stages(
     return Results(
         data=data,
         settings=settings,
-        command=command,
-        versions=_versions(),
+        command="",
+        versions={},
         findings=[],
-        notes=covariates.notes + criteria.notes,
+        notes=inputs.notes + covariates.notes + criteria.notes,
         skipped=all_skipped(
             fits, by_k, stability, baselines, gain, agreement, similar, described, paper, matrices
         ),
@@ -224,20 +234,9 @@ def _run_stages(
         auc_heatmap=baselines.heatmap,
         paper_comparison=paper.table,
         matrix_comparison=matrices.table,
+        profiles=inputs.profiles,
+        similarity=similar.related,
     )
-
-
-def _checked_covariances(data: DrugCovariances | Screen) -> DrugCovariances:
-    if isinstance(data, Screen):
-        data = dose_covariances(data)
-    if not isinstance(data, DrugCovariances):
-        raise InputError("analyze takes what read_screen, read_matrices or a CTRP loader returns.")
-    if len(data.drugs) < _FEWEST_DRUGS:
-        raise InputError(
-            f"{data.source.name}: only {len(data.drugs)} drugs have a covariance, and an analysis "
-            "needs three. See `ctrp-wishart inspect`, and try another --align or --shrinkage auto."
-        )
-    return data
 
 
 def _versions() -> dict[str, str]:

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ctrp_wishart.analysis.stages.baselines import BASELINE_METHODS
+from ctrp_wishart.analysis.stages.similar_drugs import SIMILARITY_METHOD
+from ctrp_wishart.analysis.verdict_similarity import similarity_findings
 from ctrp_wishart.common.thresholds import NEGLIGIBLE_ELPD, SIGNIFICANT, STABLE
+from ctrp_wishart.data.containers import DrugCovariances, Profiles
 from ctrp_wishart.records.analysis import AnalysisRecord, Finding
 from ctrp_wishart.records.settings import METHOD_NAMES
 
@@ -19,12 +22,14 @@ _COVARIATES = {
 
 def findings(results: AnalysisRecord) -> list[Finding]:
     """What was analysed, what was found, and how far to trust it, in the order of reading."""
+    if not results.has_clusters:
+        return [*_data(results), *similarity_findings(results), _no_clusters(results)]
     return [
         *_data(results),
+        *similarity_findings(results),
         *_clusters(results),
         *_covariates(results),
         *_mechanisms(results),
-        *_neighbours(results),
         *_stability(results),
         *_range_of_k(results),
         *_convergence(results),
@@ -32,20 +37,47 @@ def findings(results: AnalysisRecord) -> list[Finding]:
 
 
 def _data(results: AnalysisRecord) -> Iterator[Finding]:
-    data = results.data
-    if data.source.simulated:
+    source = results.data.source
+    if source.simulated:
         text = "These data are simulated: no drug or result is real."
         yield Finding("analysed", text, caution=True)
+    if results.has_clusters:
+        yield Finding("analysed", _covariances(results.data))
+    if results.profiles is not None:
+        yield from _profiles(results.profiles, n_clustered=len(results.data.drugs))
+    for warning in source.warnings:
+        yield Finding("analysed", warning, caution=True)
+
+
+def _covariances(data: DrugCovariances) -> str:
     doses = data.dose_labels
     samples = "" if data.auc is None else f" in {len(data.auc):,} samples"
-    left_out = f" Left out: {len(data.excluded)}." if len(data.excluded) else ""
-    yield Finding(
-        "analysed",
+    left_out = f" Left out of the clusters: {len(data.excluded)}." if len(data.excluded) else ""
+    return (
         f"{len(data.drugs)} drugs from {data.source.name}, at {len(doses)} doses "
-        f"({doses[0]} to {doses[-1]}){samples}.{left_out}",
+        f"({doses[0]} to {doses[-1]}){samples}.{left_out}"
     )
-    for warning in data.source.warnings:
-        yield Finding("analysed", warning, caution=True)
+
+
+def _profiles(profiles: Profiles, n_clustered: int) -> Iterator[Finding]:
+    n_samples, n_drugs = profiles.values.shape
+    source = profiles.source
+    if n_clustered == 0:
+        left_out = f" Left out: {len(profiles.excluded)}." if len(profiles.excluded) else ""
+        yield Finding(
+            "analysed",
+            f"{n_drugs} drugs from {source.name}, by their {source.response} in {n_samples:,} "
+            f"samples.{left_out}",
+        )
+    elif n_drugs > n_clustered:
+        yield Finding(
+            "analysed",
+            f"Neighbours, families and targets need no shared doses, and cover {n_drugs} drugs.",
+        )
+
+
+def _no_clusters(results: AnalysisRecord) -> Finding:
+    return Finding("trust", f"There are no dose-shape clusters. {results.skipped['clusters']}")
 
 
 def _occupied_sizes(results: AnalysisRecord) -> list[int]:
@@ -83,6 +115,7 @@ def _mechanisms(results: AnalysisRecord) -> Iterator[Finding]:
     scores = table[(table["metric"] == "ami") & (table["k"] == results.shown[results.primary])]
     yield from _against_chance(scores, results.primary)
     yield from _against_baselines(scores, results.primary)
+    yield from _similarity_tree(scores)
 
 
 def _against_chance(scores: pd.DataFrame, primary: str) -> Iterator[Finding]:
@@ -128,24 +161,13 @@ def _against_baselines(scores: pd.DataFrame, primary: str) -> Iterator[Finding]:
         )
 
 
-def _neighbours(results: AnalysisRecord) -> Iterator[Finding]:
-    """By target where targets are known, or else by class."""
-    scoreboard = results.scoreboard
-    if scoreboard is None:
-        return
-    for kind in ("target", "class"):
-        rows = scoreboard[scoreboard["metric"] == f"nearest_{kind}"]
-        if rows.empty:
-            continue
-        by_view = rows.set_index("view")["value"]
-        chance = rows["chance"].iloc[0]
+def _similarity_tree(scores: pd.DataFrame) -> Iterator[Finding]:
+    rows = scores[(scores["method"] == SIMILARITY_METHOD) & (scores["drug_set"] == "all")]
+    for row in rows.to_dict("records"):
         yield Finding(
             "found",
-            f"With all evidence combined, a drug's nearest neighbour shares its {kind} "
-            f"{by_view['combined']:.0%} of the time (dose shape alone: "
-            f"{by_view['dose_shape']:.0%}; chance: {chance:.0%}).",
+            f"Cut into as many clusters, the tree of similar drugs scores {row['value']:.2f}.",
         )
-        return
 
 
 def _stability(results: AnalysisRecord) -> Iterator[Finding]:

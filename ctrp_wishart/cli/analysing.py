@@ -93,8 +93,15 @@ class Resources(OptionGroup):
     data_dir: DataDir = None
 
 
+def flags_for_clusters(analysis: Analysis) -> dict[str, bool]:
+    """Whether each flag that bears only on the dose-shape clusters was changed, by its name."""
+    defaults = Analysis()
+    names = ("k", "methods", "preset", "structure", "gate", "draws")
+    return {name: getattr(analysis, name) != getattr(defaults, name) for name in names}
+
+
 def analyse(
-    load: "Callable[[], cw.Screen | cw.DrugCovariances]",
+    load: "Callable[[], cw.Screen | cw.DrugCovariances | cw.Profiles]",
     output: Output,
     analysis: Analysis,
     resources: Resources,

@@ -8,10 +8,11 @@ import pandas as pd
 
 from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.common.types import FloatArray
-from ctrp_wishart.data.containers import DrugCovariances
+from ctrp_wishart.data.containers import DrugCovariances, Profiles
 from ctrp_wishart.data.lookup import find_drug
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
+from ctrp_wishart.records.related import Related
 from ctrp_wishart.records.settings import Settings
 from ctrp_wishart.records.transforms import Transforms
 
@@ -19,6 +20,7 @@ N_NEIGHBOURS = 10
 """How many neighbours of a drug are shown."""
 N_NEAREST = 50
 """How many are kept."""
+_TARGET_COLUMNS = ["rank", "target", "probability", "evidence"]
 
 
 @dataclass(frozen=True)
@@ -98,10 +100,44 @@ class AnalysisRecord:
     paper_comparison: pd.DataFrame | None
     matrix_comparison: pd.DataFrame | None
 
+    profiles: Profiles | None = None
+    similarity: Related | None = None
+
+    @property
+    def has_clusters(self) -> bool:
+        """Whether there are dose-shape clusters. If not, ``skipped["clusters"]`` says why."""
+        return bool(self.shown)
+
     @property
     def model(self) -> WishartEstimator:
-        """The primary method's fit, at the K that is shown."""
+        """The primary method's fit, at the K that is shown. Without clusters, an InputError."""
+        if not self.has_clusters:
+            raise InputError(
+                f"These results have no dose-shape clusters. {self.skipped['clusters']} "
+                "To relate other drugs to these, use `compare`."
+            )
         return self.models[self.primary, self.shown[self.primary]]
+
+    @property
+    def all_drugs(self) -> pd.DataFrame:
+        """Every drug with a covariance or a profile, laid out as ``data.drugs``."""
+        if self.profiles is None:
+            return self.data.drugs
+        with_profile = self.profiles.drugs
+        without_profile = self.data.drugs.drop(with_profile.index, errors="ignore")
+        if without_profile.empty:
+            return with_profile
+        return pd.concat([with_profile, without_profile])
+
+    @property
+    def all_nearest(self) -> pd.DataFrame:
+        """As ``nearest``, but among all the drugs that have a profile."""
+        return self.nearest if self.similarity is None else self.similarity.neighbours
+
+    @property
+    def all_mechanisms(self) -> pd.DataFrame | None:
+        """As ``mechanisms``, but for all the drugs that have a profile."""
+        return self.mechanisms if self.similarity is None else self.similarity.mechanisms
 
     @property
     def excluded(self) -> pd.DataFrame:
@@ -115,12 +151,12 @@ class AnalysisRecord:
         return self.nearest[is_near].reset_index(drop=True)
 
     def similar(self, drug: str, n: int = N_NEIGHBOURS) -> pd.DataFrame:
-        """List the drugs that are most like one drug.
+        """List the drugs that are most like one drug, among all that have a profile.
 
         Parameters
         ----------
         drug : str
-            The drug's name or id, in any letter case.
+            The drug's name, id or synonym, in any letter case.
         n : int, default 10
             How many to list, at most 50.
 
@@ -137,9 +173,9 @@ class AnalysisRecord:
         """
         if check_count(n, "The number of neighbours") > N_NEAREST:
             raise InputError(f"Results keep {N_NEAREST} neighbours of each drug. Ask for fewer.")
-        drug_id = find_drug(self.data.drugs, drug)
-        rows = self.nearest[self.nearest["drug_id"] == drug_id].head(n)
-        about = self.data.drugs.reindex(columns=["name", "moa", "targets"])
+        drug_id = find_drug(self.all_drugs, drug)
+        rows = self.all_nearest[self.all_nearest["drug_id"] == drug_id].head(n)
+        about = self.all_drugs.reindex(columns=["name", "moa", "targets"])
         table = rows.drop(columns="drug_id").join(about, on="neighbour_id")
         first = ["rank", "neighbour_id", "name"]
         others = table.columns.drop(first)
@@ -151,7 +187,7 @@ class AnalysisRecord:
         Parameters
         ----------
         drug : str
-            The drug's name or id, in any letter case.
+            The drug's name, id or synonym, in any letter case.
 
         Returns
         -------
@@ -164,11 +200,49 @@ class AnalysisRecord:
         InputError
             If no analysed drug has this name, or if several have.
         """
-        drug_id = find_drug(self.data.drugs, drug)
-        if self.mechanisms is None:
+        drug_id = find_drug(self.all_drugs, drug)
+        if self.all_mechanisms is None:
             return None
-        by_drug = self.mechanisms.set_index("drug_id")
+        by_drug = self.all_mechanisms.set_index("drug_id")
+        if drug_id not in by_drug.index:
+            return None
         return by_drug.loc[[drug_id]].iloc[0]
+
+    def likely_targets(self, drug: str) -> pd.DataFrame:
+        """List the targets that a drug's similarity to annotated drugs suggests.
+
+        The drug's own annotation takes no part.
+
+        Parameters
+        ----------
+        drug : str
+            The drug's name, id or synonym, in any letter case.
+
+        Returns
+        -------
+        DataFrame
+            One row per target, likeliest first: ``rank``, ``target``, ``probability``, and the
+            neighbours behind it, joined by ";": their ids in ``evidence``, and their names in
+            ``evidence_names``. It has no rows where too few targets are annotated, or where
+            ``similarity`` is None.
+
+        Raises
+        ------
+        InputError
+            If no analysed drug has this name, or if several have.
+        """
+        drug_id = find_drug(self.all_drugs, drug)
+        if self.similarity is None:
+            return pd.DataFrame(columns=[*_TARGET_COLUMNS, "evidence_names"])
+        targets = self.similarity.targets
+        rows = targets.loc[targets["drug_id"] == drug_id, _TARGET_COLUMNS]
+        names = [self._names_of(drug_ids) for drug_ids in rows["evidence"].fillna("")]
+        return rows.assign(evidence_names=names).reset_index(drop=True)
+
+    def _names_of(self, joined_ids: str) -> str:
+        names = self.all_drugs["name"]
+        # An id that itself holds a ";" falls into parts, which stand for themselves.
+        return "; ".join(names.get(drug_id, drug_id) for drug_id in joined_ids.split(";"))
 
     def __repr__(self) -> str:
         return "\n".join(finding.text for finding in self.findings)

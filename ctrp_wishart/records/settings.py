@@ -14,6 +14,7 @@ METHOD_NAMES = {
     "bayes-moe": "Experts (Bayesian)",
     "auc-complete": "AUC, complete linkage",
     "auc-correlation": "AUC correlation",
+    "similarity": "Similarity",
 }
 """What readers see for each method and baseline."""
 

@@ -27,9 +27,12 @@ class SelectivityFields(TypedDict):
 
 
 class Transforms(TypedDict):
-    """One transform per set of covariates. Ready-made matrices have no selectivity."""
+    """One transform per set of covariates.
 
-    drug: DrugFields
+    Ready-made matrices have no selectivity, and results without clusters have neither.
+    """
+
+    drug: NotRequired[DrugFields]
     selectivity: NotRequired[SelectivityFields]
 
 

@@ -5,10 +5,13 @@ from typing import NamedTuple, TypedDict
 
 import pandas as pd
 
-from ctrp_wishart.records.analysis import AnalysisRecord
+from ctrp_wishart.records.analysis import N_NEIGHBOURS, AnalysisRecord
 from ctrp_wishart.report.molecules import Sketch, sketch
 
 _DECIMALS = 2
+_MOST_TARGETS = 3
+_LEAST_PROBABILITY = 0.05
+"""Below this, a target is not worth a place in the table."""
 
 
 class Neighbour(NamedTuple):
@@ -25,7 +28,9 @@ class DrugCard(TypedDict):
     name: str
     moa: str | None
     targets: str | None
-    cluster: int
+    likely_targets: str
+    family: int | None
+    cluster: int | None
     stability: float | None
     likely: str
     probabilities: list[float]
@@ -34,9 +39,12 @@ class DrugCard(TypedDict):
 
 
 def drug_cards(record: AnalysisRecord) -> list[DrugCard]:
-    """One card for each drug, in the order of ``record.data.drugs``."""
-    drugs = record.data.drugs.reindex(columns=["name", "moa", "targets", "smiles"])
-    probabilities = record.model.membership_.round(_DECIMALS)
+    """One card for each drug, in the order of ``record.all_drugs``."""
+    drugs = record.all_drugs.reindex(columns=["name", "moa", "targets", "smiles"])
+    likely_targets = _likely_targets(record)
+    families = _families(record)
+    clusters = _clusters(record)
+    probabilities = _cluster_probabilities(record)
     stabilities = _stabilities(record)
     likely = _likely_mechanisms(record)
     neighbours = _neighbours(record)
@@ -48,10 +56,12 @@ def drug_cards(record: AnalysisRecord) -> list[DrugCard]:
             name=drug["name"],
             moa=_known(drug["moa"]),
             targets=_known(drug["targets"]),
-            cluster=int(record.model.labels_[position]) + 1,
+            likely_targets=likely_targets.get(drug_id, ""),
+            family=families.get(drug_id),
+            cluster=clusters.get(drug_id),
             stability=stabilities.get(drug_id),
             likely=likely.get(drug_id, ""),
-            probabilities=probabilities[position].tolist(),
+            probabilities=probabilities.get(drug_id, []),
             molecule=sketch(_known(drug["smiles"])),
             neighbours=neighbours.get(drug_id, []),
         )
@@ -64,6 +74,37 @@ def _known(text: str | None) -> str | None:
     return None if pd.isna(text) else text
 
 
+def _likely_targets(record: AnalysisRecord) -> dict[str, str]:
+    if record.similarity is None:
+        return {}
+    targets = record.similarity.targets
+    is_shown = (targets["rank"] <= _MOST_TARGETS) & (targets["probability"] >= _LEAST_PROBABILITY)
+    by_drug = defaultdict(list)
+    for row in targets[is_shown].to_dict("records"):
+        by_drug[row["drug_id"]].append(f"{row['target']} ({row['probability']:.2f})")
+    return {drug_id: "; ".join(texts) for drug_id, texts in by_drug.items()}
+
+
+def _families(record: AnalysisRecord) -> dict[str, int]:
+    if record.similarity is None:
+        return {}
+    members = record.similarity.families.dropna(subset="family")
+    return dict(zip(members["drug_id"], members["family"].tolist(), strict=True))
+
+
+def _clusters(record: AnalysisRecord) -> dict[str, int]:
+    if not record.has_clusters:
+        return {}
+    return dict(zip(record.data.drugs.index, (record.model.labels_ + 1).tolist(), strict=True))
+
+
+def _cluster_probabilities(record: AnalysisRecord) -> dict[str, list[float]]:
+    if not record.has_clusters:
+        return {}
+    probabilities = record.model.membership_.round(_DECIMALS).tolist()
+    return dict(zip(record.data.drugs.index, probabilities, strict=True))
+
+
 def _stabilities(record: AnalysisRecord) -> dict[str, float]:
     if record.drug_stability is None:
         return {}
@@ -72,10 +113,10 @@ def _stabilities(record: AnalysisRecord) -> dict[str, float]:
 
 
 def _likely_mechanisms(record: AnalysisRecord) -> dict[str, str]:
-    if record.mechanisms is None:
+    if record.all_mechanisms is None:
         return {}
     likely = {}
-    for row in record.mechanisms.to_dict("records"):
+    for row in record.all_mechanisms.to_dict("records"):
         if row["abstained"]:
             likely[row["drug_id"]] = "no call"
         else:
@@ -84,8 +125,9 @@ def _likely_mechanisms(record: AnalysisRecord) -> dict[str, str]:
 
 
 def _neighbours(record: AnalysisRecord) -> dict[str, list[Neighbour]]:
-    positions = {drug_id: position for position, drug_id in enumerate(record.data.drugs.index)}
+    positions = {drug_id: position for position, drug_id in enumerate(record.all_drugs.index)}
     by_drug = defaultdict(list)
-    for row in record.neighbours.round(_DECIMALS).to_dict("records"):
+    nearest = record.all_nearest
+    for row in nearest[nearest["rank"] <= N_NEIGHBOURS].round(_DECIMALS).to_dict("records"):
         by_drug[row["drug_id"]].append(Neighbour(positions[row["neighbour_id"]], row["score"]))
     return by_drug

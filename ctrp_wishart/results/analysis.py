@@ -15,13 +15,18 @@ class Results(AnalysisRecord):
     Print it for a summary in plain sentences. A field that the data could not support is None, and
     ``skipped`` says why. Clusters count from 1 in tables, and from 0 in models.
 
+    Summaries such as AUC, and a screen in which fewer than three drugs have a covariance, allow no
+    dose-shape clusters. Then ``has_clusters`` is False, ``data`` has no drugs, there are no models,
+    the tables of clusters have no rows, and all that was found is in ``similarity``.
+
     In every table, ``method`` is "em" or "bayes" for the plain mixture, and "em-moe" or "bayes-moe"
     for the mixture of experts. ``k`` is the number of clusters.
 
     Attributes
     ----------
     data : DrugCovariances
-        What was analysed.
+        The drugs that have a covariance. Of the fields below, only ``profiles`` and ``similarity``
+        name any other drug.
     settings : Settings
         What the analysis ran with.
     command : str
@@ -46,7 +51,8 @@ class Results(AnalysisRecord):
     assignments : DataFrame
         One row per drug, method and K: ``drug_id``, ``name``, ``method``, ``k``, ``cluster``, and
         the ``probability`` of that cluster. The baselines "auc-complete" and "auc-correlation"
-        are listed as methods too, without a probability.
+        are listed as methods too, without a probability. So is "similarity", a cut of the tree
+        behind the families of ``similarity``.
     selection : DataFrame
         One row per ``method`` and ``k``. A column that a method lacks is NaN.
 
@@ -157,6 +163,12 @@ class Results(AnalysisRecord):
         For the CTRP archive only, one row per ``drug_id`` and ``dose``: ``published_variance`` and
         ``recomputed_variance``, then ``published_correlation`` and ``recomputed_correlation`` with
         the next dose up.
+    profiles : Profiles or None
+        Which samples respond to each drug, with or without a covariance. None for ready-made
+        matrices, and in a folder of format 1.
+    similarity : Related or None
+        What `relate` finds in ``profiles``: neighbours, families and likely targets. None where
+        ``profiles`` is.
 
     Examples
     --------

@@ -10,8 +10,8 @@ import pandas as pd
 
 from ctrp_wishart.common.types import FloatArray
 
-_NUMBERS = "data/arrays.npz"
-_LABELS = "data/labels.json"
+_NUMBERS = "arrays.npz"
+_LABELS = "labels.json"
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ def write_blocks(folder: Path, blocks: Mapping[str, FloatArray | pd.DataFrame | 
             numbers[name] = np.asarray(block, dtype=float)
         if isinstance(block, pd.DataFrame):
             labels[name] = [{"name": axis.name, "data": axis.tolist()} for axis in block.axes]
+    folder.mkdir(exist_ok=True)
     # mypy fears that one of the names might be savez's own argument allow_pickle.
     np.savez(folder / _NUMBERS, **numbers)  # type: ignore[arg-type]
     (folder / _LABELS).write_text(json.dumps(labels), encoding="utf-8")

@@ -1,14 +1,26 @@
 """Saving and loading a results folder, and drawing its report again."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 from ctrp_wishart.common.files import checksum
+from ctrp_wishart.data.auc_profiles import profiles_from_auc
+from ctrp_wishart.data.containers import Profiles
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.records.analysis import AnalysisRecord
+from ctrp_wishart.storage.arrays import read_blocks
 from ctrp_wishart.storage.destination import check_destination
+from ctrp_wishart.storage.inputs import (
+    DATA,
+    DATA_TABLES,
+    PROFILES,
+    read_covariances,
+    read_saved_profiles,
+)
 from ctrp_wishart.storage.layout import read_contents, write_contents
+from ctrp_wishart.storage.schema import Summary
 from ctrp_wishart.storage.summary import (
     MALFORMED,
     RESULTS,
@@ -27,6 +39,7 @@ __all__ = [
     "check_destination",
     "publish_folder",
     "read_folder",
+    "read_profiles_of",
     "replace_report",
     "write_folder",
 ]
@@ -72,14 +85,28 @@ def read_folder(folder: Path) -> AnalysisRecord:
     """Read a results folder that this or any earlier release wrote."""
     Workspace(folder).recover()
     summary = read_summary(folder)
-    verify_files(folder, summary)
-    try:
+    verify_files(folder, summary["files"])
+    with _blaming_the_summary(folder):
         return read_contents(folder, summary)
-    except InputError:  # It is a ValueError too, and already says what is wrong.
-        raise
-    except (*MALFORMED, FileNotFoundError) as error:
-        # The other files match their checksums, so the fault is the summary's.
-        raise damaged(folder / SUMMARY, "does not describe the folder") from error
+
+
+def read_profiles_of(folder: Path) -> Profiles:
+    """Read only the profiles of a results folder. In format 1, they are the AUC of its drugs."""
+    Workspace(folder).recover()
+    summary = read_summary(folder)
+    with _blaming_the_summary(folder):
+        _verify_some(folder, summary, (f"{PROFILES}/",))
+        profiles = read_saved_profiles(folder, summary)
+        if profiles is None:
+            _verify_some(folder, summary, (f"{DATA}/", *DATA_TABLES))
+            data = read_covariances(folder, summary, read_blocks(folder / DATA), profiles=None)
+            profiles = profiles_from_auc(data)
+    if profiles is None:
+        raise InputError(
+            f"{folder} holds an analysis of ready-made matrices, which do not say which samples "
+            "respond. Give the results of a screen, or the screen itself."
+        )
+    return profiles
 
 
 def replace_report(folder: Path, draw: Draw) -> None:
@@ -96,6 +123,22 @@ def replace_report(folder: Path, draw: Draw) -> None:
         for name in drawn:
             (folder / name).parent.mkdir(exist_ok=True)
             (draft / name).replace(folder / name)
+
+
+def _verify_some(folder: Path, summary: Summary, beginnings: tuple[str, ...]) -> None:
+    files = summary["files"]
+    verify_files(folder, {name: files[name] for name in files if name.startswith(beginnings)})
+
+
+@contextmanager
+def _blaming_the_summary(folder: Path) -> Iterator[None]:
+    """Where files that match their checksums cannot be read, the fault is the summary's."""
+    try:
+        yield
+    except InputError:  # It is a ValueError too, and already says what is wrong.
+        raise
+    except (*MALFORMED, FileNotFoundError) as error:
+        raise damaged(folder / SUMMARY, "does not describe the folder") from error
 
 
 def _files_in(folder: Path) -> list[str]:

@@ -8,28 +8,36 @@ from typing import cast
 import pandas as pd
 
 from ctrp_wishart.common.types import FloatArray
-from ctrp_wishart.data.containers import DrugCovariances, Source
 from ctrp_wishart.evaluation import agreement
 from ctrp_wishart.models.saving import load_model
 from ctrp_wishart.records.analysis import AnalysisRecord, AucHeatmap, Finding
 from ctrp_wishart.records.settings import Settings
 from ctrp_wishart.storage.arrays import Blocks, read_blocks, write_blocks
-from ctrp_wishart.storage.schema import Contents, FindingEntry, SettingsEntry, SourceEntry
-from ctrp_wishart.storage.tables import read_table, write_table
+from ctrp_wishart.storage.inputs import (
+    DATA,
+    profile_tables,
+    read_covariances,
+    read_saved_profiles,
+    source_entry,
+    write_profile_arrays,
+)
+from ctrp_wishart.storage.related import related_from_tables, related_tables
+from ctrp_wishart.storage.schema import Contents, FindingEntry, SettingsEntry
+from ctrp_wishart.storage.tables import read_tables, write_tables
 
 _TRANSFORMS = "data/transforms.json"
 
 
 def write_contents(results: AnalysisRecord, folder: Path) -> Contents:
     """Write all but the report and the summary, and return what the summary must say of it."""
-    (folder / "data").mkdir()
-    (folder / "models").mkdir()
     model_files = _write_models(results, folder)
-    column_kinds = _write_tables(results, folder)
-    write_blocks(folder, _blocks_by_name(results))
+    column_kinds = write_tables(folder, _tables_by_file(results))
+    write_blocks(folder / DATA, _blocks_by_name(results))
     (folder / _TRANSFORMS).write_text(json.dumps(results.transforms), encoding="utf-8")
 
     data = results.data
+    profiles = results.profiles
+    similarity = results.similarity
     return Contents(
         simulated=data.source.simulated,
         seed=results.settings.seed,
@@ -41,23 +49,27 @@ def write_contents(results: AnalysisRecord, folder: Path) -> Contents:
         shown=results.shown,
         primary=results.primary,
         findings=[cast(FindingEntry, asdict(finding)) for finding in results.findings],
-        source=cast(SourceEntry, asdict(data.source)),
+        source=source_entry(data.source),
         data={"align": data.align, "shrinkage": data.shrinkage, "steps": list(data.steps)},
         models=model_files,
         tables=column_kinds,
+        profiles=None if profiles is None else write_profile_arrays(profiles, folder),
+        similarity=None if similarity is None else {"skipped": similarity.skipped},
     )
 
 
 def read_contents(folder: Path, contents: Contents) -> AnalysisRecord:
     """Read what ``write_contents`` wrote, given what it returned."""
-    tables = {name: read_table(folder / name, kinds) for name, kinds in contents["tables"].items()}
-    blocks = read_blocks(folder)
+    tables = read_tables(folder, contents["tables"])
+    blocks = read_blocks(folder / DATA)
+    profiles = read_saved_profiles(folder, contents)
+    similarity = contents.get("similarity")
     models = {}
     for name, (method, k) in contents["models"].items():
         models[method, k] = load_model(folder / name)
     has_agreement = "agreement" not in contents["skipped"]
     return AnalysisRecord(
-        data=_read_data(contents, tables, blocks),
+        data=read_covariances(folder, contents, blocks, profiles),
         settings=Settings(**contents["settings"]),
         command=contents["command"],
         versions=contents["versions"],
@@ -85,6 +97,8 @@ def read_contents(folder: Path, contents: Contents) -> AnalysisRecord:
         auc_heatmap=_read_heatmap(blocks),
         paper_comparison=tables.get("paper_comparison.csv"),
         matrix_comparison=tables.get("matrix_comparison.csv"),
+        profiles=profiles,
+        similarity=None if similarity is None else related_from_tables(tables, similarity),
     )
 
 
@@ -92,7 +106,7 @@ def _tables_by_file(results: AnalysisRecord) -> dict[str, pd.DataFrame | None]:
     agreement_table = results.agreement
     if agreement_table is None:  # Scripts may count on this file, so it keeps its header.
         agreement_table = pd.DataFrame(columns=agreement.COLUMNS)
-    return {
+    tables = {
         "assignments.csv": results.assignments,
         "selection.csv": results.selection,
         "agreement.csv": agreement_table,
@@ -113,6 +127,11 @@ def _tables_by_file(results: AnalysisRecord) -> dict[str, pd.DataFrame | None]:
         "excluded.csv": results.excluded,
         "neighbours.csv": results.neighbours,
     }
+    if results.profiles is not None:
+        tables |= profile_tables(results.profiles)
+    if results.similarity is not None:
+        tables |= related_tables(results.similarity)
+    return tables
 
 
 def _blocks_by_name(results: AnalysisRecord) -> dict[str, FloatArray | pd.DataFrame | None]:
@@ -136,51 +155,10 @@ def _write_models(results: AnalysisRecord, folder: Path) -> dict[str, tuple[str,
     model_files = {}
     for (method, k), model in results.models.items():
         name = f"models/{method}-k{k}.npz"
+        (folder / name).parent.mkdir(exist_ok=True)
         model.save(folder / name)
         model_files[name] = (method, k)
     return model_files
-
-
-def _write_tables(results: AnalysisRecord, folder: Path) -> dict[str, list[str]]:
-    """Returns the kind of each column, by file."""
-    column_kinds = {}
-    for name, table in _tables_by_file(results).items():
-        if table is not None:
-            with (folder / name).open("w", encoding="utf-8", newline="") as file:
-                column_kinds[name] = write_table(table, file)
-    return column_kinds
-
-
-def _read_data(
-    contents: Contents, tables: dict[str, pd.DataFrame], blocks: Blocks
-) -> DrugCovariances:
-    entry = contents["data"]
-    return DrugCovariances(
-        matrices=blocks.plain["matrices"],
-        doses=blocks.plain["doses"],
-        drugs=tables["drugs.csv"].set_index("drug_id"),
-        auc=blocks.labelled.get("auc"),
-        excluded=tables["excluded.csv"],
-        source=_read_source(contents["source"]),
-        align=entry["align"],
-        shrinkage=entry["shrinkage"],
-        curves=blocks.plain.get("curves"),
-        auc_by_experiment=blocks.labelled.get("auc_by_experiment"),
-        steps=tuple((step, count) for step, count in entry["steps"]),
-    )
-
-
-def _read_source(entry: SourceEntry) -> Source:
-    return Source(
-        name=entry["name"],
-        format=entry["format"],
-        response=entry["response"],
-        notes=tuple(entry["notes"]),
-        warnings=tuple(entry["warnings"]),
-        checksums=entry["checksums"],
-        citations=tuple(entry["citations"]),
-        simulated=entry["simulated"],
-    )
 
 
 def _read_heatmap(blocks: Blocks) -> AucHeatmap | None:

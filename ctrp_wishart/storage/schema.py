@@ -1,6 +1,6 @@
-"""The keys of ``summary.json`` in format 1. Saved folders depend on every name here."""
+"""The keys of ``summary.json``. Saved folders depend on every name here."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 
 class SettingsEntry(TypedDict):
@@ -46,8 +46,20 @@ class DataEntry(TypedDict):
     steps: list[tuple[str, int]]
 
 
+class ProfilesEntry(TypedDict):
+    """The fields of ``Profiles`` that are neither arrays nor tables."""
+
+    source: SourceEntry
+
+
+class SimilarityEntry(TypedDict):
+    """The fields of ``Related`` that are not tables."""
+
+    skipped: dict[str, str]
+
+
 class Contents(TypedDict):
-    """What the summary says of the analysis."""
+    """What the summary says of the analysis. Format 1 lacks the keys that are not required."""
 
     simulated: bool
     seed: int
@@ -65,6 +77,8 @@ class Contents(TypedDict):
     """Each model's method and K, by file."""
     tables: dict[str, list[str]]
     """The kind of each column, by file."""
+    profiles: NotRequired[ProfilesEntry | None]
+    similarity: NotRequired[SimilarityEntry | None]
 
 
 class Listing(TypedDict):

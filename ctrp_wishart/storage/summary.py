@@ -24,7 +24,7 @@ class FolderFormat:
     version: int
 
 
-RESULTS = FolderFormat("ctrp-wishart-results", version=1)
+RESULTS = FolderFormat("ctrp-wishart-results", version=2)
 COMPARISON = FolderFormat("ctrp-wishart-comparison", version=1)
 _NEWEST_VERSIONS = {kind.name: kind.version for kind in (RESULTS, COMPARISON)}
 
@@ -85,9 +85,9 @@ def listed_files(listing: Listing) -> list[str]:
     return [*listing["files"].keys(), *listing["report_files"]]
 
 
-def verify_files(folder: Path, summary: Summary) -> None:
-    """Refuse a folder in which a file is missing or changed. The report is not checked."""
-    for name, expected in summary["files"].items():
+def verify_files(folder: Path, checksums: Mapping[str, str]) -> None:
+    """Refuse a folder in which one of these files is missing or changed."""
+    for name, expected in checksums.items():
         path = folder / name
         if not path.is_file():
             raise damaged(path, "is missing")

@@ -6,7 +6,7 @@ beside the file: bool, int, float or text. A "?" marks a column with gaps; float
 
 import csv
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
@@ -36,6 +36,24 @@ def read_table(path: Path, kinds: list[str]) -> pd.DataFrame:
         cells = [row[position] for row in rows]
         columns[_parse_text(name)] = _parse_column(cells, kind)
     return pd.DataFrame(columns)
+
+
+def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame | None]) -> dict[str, list[str]]:
+    """Write tables by file, passing over those that are None. Returns each file's column kinds."""
+    column_kinds = {}
+    for name, table in tables.items():
+        if table is None:
+            continue
+        path = folder / name
+        path.parent.mkdir(exist_ok=True)
+        with path.open("w", encoding="utf-8", newline="") as file:
+            column_kinds[name] = write_table(table, file)
+    return column_kinds
+
+
+def read_tables(folder: Path, column_kinds: Mapping[str, list[str]]) -> dict[str, pd.DataFrame]:
+    """Read what ``write_tables`` wrote, given what it returned."""
+    return {name: read_table(folder / name, kinds) for name, kinds in column_kinds.items()}
 
 
 def _format_cell(value: str | float | None) -> str:

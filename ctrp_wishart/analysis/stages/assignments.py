@@ -8,7 +8,7 @@ import pandas as pd
 from ctrp_wishart.analysis.keys import Clusterings, MethodAndK, stack_tables
 from ctrp_wishart.models.base import WishartEstimator
 
-_COLUMNS = ["drug_id", "name", "method", "k", "cluster", "probability"]
+ASSIGNMENT_COLUMNS = ["drug_id", "name", "method", "k", "cluster", "probability"]
 
 
 def list_assignments(
@@ -26,4 +26,4 @@ def list_assignments(
         else:
             table["probability"] = np.nan
         tables[key] = table
-    return stack_tables(tables)[_COLUMNS]
+    return stack_tables(tables)[ASSIGNMENT_COLUMNS]

@@ -32,10 +32,15 @@ class Baselines:
         return None if self.heatmap is None else self.heatmap.block
 
 
+def tree_cuts(drugs: pd.DataFrame, ks: Iterable[int]) -> list[int]:
+    """Where to cut a tree of these drugs: at these K, and at the number of known classes."""
+    n_classes = all_classes(drugs).nunique()
+    return sorted({*ks, n_classes}) if n_classes else sorted(ks)
+
+
 def cluster_by_auc(data: DrugCovariances, ks: Iterable[int]) -> Baselines:
     """Cut each baseline's tree at these K, and at the number of known mechanism classes."""
-    n_classes = all_classes(data.drugs).nunique()
-    cuts = sorted({*ks, n_classes}) if n_classes else sorted(ks)
+    cuts = tree_cuts(data.drugs, ks)
     steps = OptionalSteps()
     clusterings: Clusterings = {}
 

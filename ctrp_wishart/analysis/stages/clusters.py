@@ -17,7 +17,8 @@ from ctrp_wishart.models.bayes import BayesianEstimator
 from ctrp_wishart.models.parameters import named_parameters
 
 _EXAMPLE_SAMPLES = 30
-_PARAMETER_COLUMNS = [
+CLUSTER_COLUMNS = ["method", "k", "cluster", "size", "weight", "dof", "stability", "description"]
+PARAMETER_COLUMNS = [
     "method",
     "k",
     "parameter",
@@ -57,8 +58,8 @@ def describe_clusters(
     steps = OptionalSteps()
     curves = steps.attempt("example_curves", _example_curves, data, shown.primary_model.labels_)
     return ClusterDescriptions(
-        clusters=stack_tables(clusters),
-        parameters=stack_tables(parameters).reindex(columns=_PARAMETER_COLUMNS),
+        clusters=stack_tables(clusters)[CLUSTER_COLUMNS],
+        parameters=stack_tables(parameters).reindex(columns=PARAMETER_COLUMNS),
         example_curves=curves,
         skipped=steps.skipped,
     )

@@ -7,7 +7,7 @@ import pandas as pd
 from ctrp_wishart.analysis.stages.fits import Fits
 from ctrp_wishart.models.selection import choose_k
 
-_COLUMNS = [
+SELECTION_COLUMNS = [
     "method",
     "k",
     "log_likelihood",
@@ -49,5 +49,5 @@ def select_by_criteria(fits: Fits) -> Criteria:
         at_edge = choice.table["selected"] & choice.at_edge
         tables.append(choice.table.assign(method=method, at_edge=at_edge))
         notes += [f"{method}: {note}" for note in choice.notes]
-    table = pd.concat(tables, ignore_index=True).reindex(columns=_COLUMNS)
+    table = pd.concat(tables, ignore_index=True).reindex(columns=SELECTION_COLUMNS)
     return Criteria(selected, table, notes)

@@ -1,14 +1,14 @@
 """The commands that analyse a screen: a simulated one, CTRP, or the user's."""
 
 import tempfile
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
 from click import Choice
 
 import ctrp_wishart as cw
-from ctrp_wishart.cli.analysing import Analysis, Output, Resources, analyse
+from ctrp_wishart.cli.analysing import Analysis, Output, Resources, analyse, flags_for_clusters
 from ctrp_wishart.cli.flags import ScreenFile
 from ctrp_wishart.cli.parameters import Flag, OptionGroup
 from ctrp_wishart.cli.reading import DoseGrid, DrugTable, Reading, covariances, read
@@ -108,13 +108,21 @@ def run(
     analysis: Analysis,
     resources: Resources,
 ) -> None:
-    """Analyse your own screen or matrices.
+    """Analyse your own screen, table of summaries such as AUC, or matrices.
 
-    To see first how the file is read, use `inspect`.
+    Summaries give neighbours, families and targets, but no dose-shape clusters. To see first how
+    the file is read, use `inspect`.
     """
+    from ctrp_wishart.data.readers.options import refuse_options
 
-    def load() -> cw.DrugCovariances:
+    def load() -> cw.Screen | cw.DrugCovariances | cw.Profiles:
         data = read(screen, drug_table, reading, grid, resources.data_dir)
+        if isinstance(data, cw.Profiles):
+            summaries = "summaries, which give no dose-shape clusters"
+            refuse_options(summaries, asdict(grid) | flags_for_clusters(analysis))
+            return data
+        if grid == DoseGrid():
+            return data  # If its own grid gives no covariances, the analysis does without.
         return covariances(data, grid)
 
     analyse(load, output, analysis, resources)

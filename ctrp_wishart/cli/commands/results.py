@@ -10,8 +10,6 @@ from ctrp_wishart.cli.flags import ResultsFolder, ScreenFile
 from ctrp_wishart.cli.parameters import Argument, Flag
 from ctrp_wishart.cli.reading import ALIGNMENT, DoseGrid, DrugTable, Reading, read
 
-_WIDEST_COLUMN = 40
-
 
 def assign(
     folder: ResultsFolder,
@@ -50,27 +48,13 @@ def assign(
 
 def similar(
     folder: ResultsFolder,
-    drug: Annotated[str, Argument("The drug's name or id.")],
+    drug: Annotated[str, Argument("The drug's name, id or synonym.")],
     top: Annotated[int, Flag("How many neighbours.", parse=int)] = 10,
 ) -> None:
-    """List a drug's nearest neighbours and its likely mechanism."""
-    results = cw.load_results(folder)
-    if results.data.source.simulated:
-        echo("These results are simulated.")
+    """List a drug's likely targets, its family, its nearest neighbours and its likely class."""
+    from ctrp_wishart.cli.similar_text import describe_drug
 
-    neighbours = results.similar(drug, top).dropna(axis=1, how="all")
-    echo(
-        neighbours.to_string(
-            index=False, float_format="{:.2f}".format, na_rep="", max_colwidth=_WIDEST_COLUMN
-        )
-    )
-
-    mechanism = results.likely_mechanism(drug)
-    if mechanism is None:
-        echo(f"No likely mechanism. {results.skipped['mechanisms']}")
-        return
-    lead = "Too weak to call; the best guess is" if mechanism["abstained"] else "Likely mechanism:"
-    echo(f"{lead} {mechanism['predicted']} (probability {mechanism['probability']:.2f})")
+    echo(describe_drug(cw.load_results(folder), drug, top))
 
 
 def report(folder: ResultsFolder) -> None:

@@ -21,7 +21,7 @@ _LIGHT = ["#FFAABB", "#BBCC33", "#77AADD", "#EE8866", "#99DDFF", "#EEDD88", "#AA
 
 _CLUSTER_COLOURS = [*_MUTED, _OLIVE, *_OKABE_ITO]
 CLASS_COLOURS = [*_OKABE_ITO, *_LIGHT]
-METHOD_COLOURS = dict(zip(METHOD_NAMES.values(), _OKABE_ITO, strict=False))
+METHOD_COLOURS = dict(zip(METHOD_NAMES.values(), _OKABE_ITO, strict=True))
 
 # Less than one drug, so that it only breaks ties.
 _TIE_BREAK = 0.1

@@ -16,8 +16,10 @@ _GUIDE = (
 )
 
 
-def section(record: AnalysisRecord) -> Section:
+def section(record: AnalysisRecord) -> Section | None:
     """The criteria of fit and the stability, at each K."""
+    if not record.has_clusters:
+        return None
     blocks: list[Block] = []
     if record.selection["k"].nunique() > 1:
         blocks.append(_criteria(record.selection))

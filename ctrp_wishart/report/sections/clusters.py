@@ -14,8 +14,10 @@ from ctrp_wishart.report.tables import readable_table
 _MOST_ENRICHED_TERMS = 8
 
 
-def section(record: AnalysisRecord) -> Section:
+def section(record: AnalysisRecord) -> Section | None:
     """For each cluster that has drugs: its matrices, a caption and its members."""
+    if not record.has_clusters:
+        return None
     guide = (
         f"From the {METHOD_NAMES[record.primary]} model. In a covariance, bright cells are doses "
         "at which samples differ most. In a correlation, they join doses that rank samples "

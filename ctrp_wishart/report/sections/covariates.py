@@ -18,8 +18,10 @@ _GUIDE = (
 _COVARIATE_SETS = {"drug": "The drug's properties", "selectivity": "Selectivity", "all": "Both"}
 
 
-def section(record: AnalysisRecord) -> Section:
+def section(record: AnalysisRecord) -> Section | None:
     """The gate's effects, and what they gain in prediction."""
+    if not record.has_clusters:
+        return None
     return Section("Covariates", _GUIDE, [_effects(record), _gain(record)])
 
 

@@ -14,21 +14,34 @@ _GUIDE = (
     "Each drug is summed up by how samples differ at each dose, and by how those differences "
     "carry over from dose to dose: its covariance, or dose shape."
 )
+_GUIDE_WITHOUT_CLUSTERS = "Each drug is summed up by which samples respond to it: its profile."
 
 
 def section(record: AnalysisRecord) -> Section:
     """The doses, the filters, some curves, and how the file was read."""
     data = record.data
+    reading = _reading(record)
+    if not record.has_clusters:
+        excluded = readable_table("Drugs left out", data.excluded, folded=True)
+        return Section("Data", _GUIDE_WITHOUT_CLUSTERS, [excluded, reading])
+
     steps = pd.DataFrame(data.steps, columns=["step", "drugs"])
-    notes = pd.DataFrame({"note": data.source.notes})
     blocks: list[Block] = [
         f"Doses: {', '.join(data.dose_labels)}.",
         readable_table("Drugs kept", steps),
-        readable_table("Drugs left out", data.excluded, folded=True),
+        readable_table("Drugs left out of the clusters", data.excluded, folded=True),
         _curves(record),
-        readable_table("How the data were read", notes, folded=True),
+        reading,
     ]
     return Section("Data", _GUIDE, blocks)
+
+
+def _reading(record: AnalysisRecord) -> Block:
+    notes = list(record.data.source.notes)
+    if record.profiles is not None:
+        notes += [note for note in record.profiles.source.notes if note not in notes]
+    table = pd.DataFrame({"note": notes})
+    return readable_table("How the data were read", table, folded=record.has_clusters)
 
 
 def _curves(record: AnalysisRecord) -> Block:

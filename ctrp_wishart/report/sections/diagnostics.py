@@ -15,8 +15,10 @@ from ctrp_wishart.report.tables import readable_table
 _GUIDE = "For a statistician: did the computation itself work?"
 
 
-def section(record: AnalysisRecord) -> Section:
+def section(record: AnalysisRecord) -> Section | None:
     """The checks of each sampler and of EM, then the table of parameters."""
+    if not record.has_clusters:
+        return None
     models = [record.models[method, k] for method, k in record.shown.items()]
     blocks: list[Block] = []
 

@@ -16,8 +16,10 @@ _GUIDE = (
 )
 
 
-def section(record: AnalysisRecord) -> Section:
+def section(record: AnalysisRecord) -> Section | None:
     """Scores against chance, the flows from mechanisms to clusters, and the AUC heatmap."""
+    if not record.has_clusters:
+        return None
     return Section("Mechanisms", _GUIDE, [*_agreement(record), _heatmap(record)])
 
 
@@ -31,7 +33,8 @@ def _agreement(record: AnalysisRecord) -> list[Block]:
     return [
         Plot(
             "agreement",
-            "Agreement with mechanism: the models, and two baselines that cluster AUC.",
+            "Agreement with mechanism: the models, two baselines that cluster AUC, and a cut of "
+            "the tree of similar drugs.",
             draw=partial(agreement, scores),
             draw_narrow=partial(agreement, scores, narrow=True),
         ),

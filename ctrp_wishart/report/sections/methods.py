@@ -16,6 +16,10 @@ _GUIDE = (
     f"Zhao (2026), arXiv:2602.13888. Chance levels come from {N_PERMUTATIONS} shuffles of the "
     "mechanisms."
 )
+_GUIDE_WITHOUT_CLUSTERS = (
+    "Neighbours and families come from which samples respond and from structure, without any "
+    "annotation. A drug's targets are predicted from the annotations of the other drugs alone."
+)
 
 
 def section(record: AnalysisRecord) -> Section:
@@ -29,7 +33,8 @@ def section(record: AnalysisRecord) -> Section:
         readable_table("Notes on the analysis", notes, folded=True),
         _settings(record),
     ]
-    return Section("Methods", _GUIDE, blocks)
+    guide = _GUIDE if record.has_clusters else _GUIDE_WITHOUT_CLUSTERS
+    return Section("Methods", guide, blocks)
 
 
 def _skipped_methods(record: AnalysisRecord) -> list[str]:

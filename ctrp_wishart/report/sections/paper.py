@@ -14,7 +14,7 @@ _GUIDE = "What Mai and Zhao (2026) published, beside what we measure."
 def section(record: AnalysisRecord) -> Section | None:
     """The comparison with the paper, or None unless the data are the real CTRP."""
     source = record.data.source
-    if source.simulated or not source.format.startswith("ctrp"):
+    if not record.has_clusters or source.simulated or not source.format.startswith("ctrp"):
         return None
     if source.format == "ctrp-published":
         return Section("The paper", _GUIDE, [_published_results(record)])

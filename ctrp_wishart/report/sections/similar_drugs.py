@@ -28,24 +28,30 @@ def section(record: AnalysisRecord) -> Section:
 
 
 def _scoreboard(record: AnalysisRecord) -> list[Block]:
-    if record.scoreboard is None:
-        return [left_out("The scoreboard", record.skipped["scoreboard"])]
+    # That of the clustered drugs also scores dose shape.
+    scores = record.scoreboard
+    skipped = record.skipped
+    if not record.has_clusters and record.similarity is not None:
+        scores = record.similarity.scoreboard
+        skipped = record.similarity.skipped
+    if scores is None:
+        return [left_out("The scoreboard", skipped["scoreboard"])]
     return [
         Plot(
             "scoreboard",
             "Each view of similarity against known targets and classes, with 95% intervals.",
-            draw=partial(scoreboard, record.scoreboard),
-            draw_narrow=partial(scoreboard, record.scoreboard, narrow=True),
+            draw=partial(scoreboard, scores),
+            draw_narrow=partial(scoreboard, scores, narrow=True),
         ),
-        readable_table("Scores", record.scoreboard, folded=True),
+        readable_table("Scores", scores, folded=True),
     ]
 
 
 def _hypotheses(record: AnalysisRecord) -> list[Block]:
-    if record.mechanisms is None:
+    if record.all_mechanisms is None:
         return [left_out("Likely mechanisms", record.skipped["mechanisms"])]
 
-    surest_first = record.mechanisms.sort_values("probability", ascending=False)
+    surest_first = record.all_mechanisms.sort_values("probability", ascending=False)
     tables: list[Block] = []
     for kind, title in _HYPOTHESIS_TITLES.items():
         rows = surest_first[surest_first["hypothesis"] == kind]

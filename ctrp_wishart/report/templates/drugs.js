@@ -3,13 +3,15 @@
 
 const HEADINGS = {
   name: "Drug",
+  likely_targets: "Likely targets",
+  family: "Family",
   cluster: "Cluster",
   stability: "Stability",
   moa: "Annotated mechanism",
   targets: "Targets",
   likely: "Likely mechanism",
 };
-const CARD_FACTS = ["moa", "targets", "likely"];
+const CARD_FACTS = ["likely_targets", "family", "moa", "targets", "likely"];
 const NEIGHBOUR_HEADINGS = ["Nearest drugs", "Similarity", "Mechanism"];
 
 const searchBox = document.getElementById("search");
@@ -71,7 +73,9 @@ function openCard(drug) {
   if (drug.molecule) {
     content.append(drawMolecule(drug.molecule));
   }
-  content.append(clusterProbabilities(drug));
+  if (drug.cluster) {
+    content.append(clusterProbabilities(drug));
+  }
   for (const fact of CARD_FACTS) {
     if (drug[fact]) {
       content.append(element("p", `${HEADINGS[fact]}: ${shownValue(drug, fact)}`));
@@ -91,7 +95,7 @@ function isInChosenCluster(drug) {
 
 function matchesSearch(drug) {
   const query = searchBox.value.trim().toLowerCase();
-  const text = [drug.name, drug.moa, drug.targets].join(" ");
+  const text = [drug.name, drug.moa, drug.targets, drug.likely_targets].join(" ");
   return text.toLowerCase().includes(query);
 }
 
@@ -103,7 +107,13 @@ function compareValues(first, second) {
 }
 
 function compareDrugs(first, second) {
-  const order = compareValues(first[sorting.column] ?? "", second[sorting.column] ?? "");
+  const firstValue = first[sorting.column] ?? "";
+  const secondValue = second[sorting.column] ?? "";
+  if (firstValue === "" || secondValue === "") {
+    // What is unknown comes last, in either direction.
+    return Number(firstValue === "") - Number(secondValue === "");
+  }
+  const order = compareValues(firstValue, secondValue);
   return sorting.ascending ? order : -order;
 }
 
@@ -140,7 +150,8 @@ function drawHeadings() {
 }
 
 function fillClusterMenu() {
-  const clusterCount = drugs[0].probabilities.length;
+  const clusterCount = Math.max(...drugs.map((drug) => drug.probabilities.length));
+  clusterMenu.hidden = clusterCount === 0;
   for (let cluster = 1; cluster <= clusterCount; cluster++) {
     clusterMenu.append(new Option(`Cluster ${cluster}`, cluster));
   }
