@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ctrp_wishart.data.containers import Profiles
-from ctrp_wishart.similarity.comparison.library import TINY, build_library, unit_columns
+from ctrp_wishart.similarity.comparison.library import build_library
+from ctrp_wishart.similarity.comparison.profiles import TINY, unit_columns
 
 # The variance of one measurement's noise, where an average sample's variance is 1.
 _NOISE = 0.5

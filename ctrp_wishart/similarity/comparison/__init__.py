@@ -1,6 +1,6 @@
 """Search a reference screen for the drugs that act like a compound measured elsewhere.
 
-``library`` prepares the reference, ``scoring`` compares profiles on a set of samples,
+``profiles`` and ``library`` prepare the data, ``scoring`` compares them on a set of samples,
 ``discoveries`` gives q-values, ``votes`` and ``calibration`` give targets, and ``search`` runs them
 for each compound. docs/compare-method.md has the method.
 """

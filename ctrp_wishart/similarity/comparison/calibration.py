@@ -11,7 +11,8 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from ctrp_wishart.common.types import FloatArray
-from ctrp_wishart.similarity.comparison.library import Library, unit_columns
+from ctrp_wishart.similarity.comparison.library import Library
+from ctrp_wishart.similarity.comparison.profiles import unit_columns
 from ctrp_wishart.similarity.comparison.scoring import FEWEST_SHARED_SAMPLES, Scorer
 from ctrp_wishart.similarity.comparison.votes import Annotations, Poll, hold_poll
 
@@ -57,7 +58,8 @@ class Calibration:
         """The features of the leading targets of some drugs, and 1 for each that is right."""
         members = self._annotations.members
         rows = rng.choice(len(self._library.samples), n_samples, replace=False)
-        scorer = Scorer(self._library, rows)
+        # A drug's relatives would have borrowed its own noise, and match it too well.
+        scorer = Scorer(self._library, rows, borrow=False)
         annotated = np.flatnonzero(scorer.comparable & (members.sum(axis=1) > 0))
         drugs = rng.permutation(annotated)[:_MOST_DRUGS_PER_REHEARSAL]
 

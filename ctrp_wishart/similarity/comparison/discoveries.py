@@ -25,8 +25,9 @@ def q_values(scorer: Scorer, profile: FloatArray, falling_scores: FloatArray) ->
     ``profile`` is the compound's selectivity. Shuffling that, and not its raw values, tests for a
     likeness beyond general sensitivity (Freedman and Lane 1983).
     """
-    shuffled = profile[_shuffles(len(profile))]
-    by_chance = np.sort(scorer.rough_scores(shuffled), axis=None)
+    # Single precision halves the time, and most of a search is spent here.
+    shuffled = profile.astype(np.float32)[_shuffles(len(profile))]
+    by_chance = np.sort(scorer.comparable_scores(shuffled), axis=None)
     thresholds = (falling_scores - _ROUNDING).astype(by_chance.dtype)
     n_as_high = len(by_chance) - np.searchsorted(by_chance, thresholds)
 

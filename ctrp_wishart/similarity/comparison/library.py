@@ -6,19 +6,27 @@ import numpy as np
 import pandas as pd
 
 from ctrp_wishart.common.types import BoolArray, FloatArray
+from ctrp_wishart.similarity.comparison.profiles import (
+    TINY,
+    sensitivity,
+    unit_columns,
+    without_general,
+)
 
-TINY = 1e-9
-
-_LARGEST_Z = 8.0
-_TAIL_RATE = 0.1
 # The mean of fewer drugs is mostly those drugs' own patterns.
 _FEWEST_DRUGS_FOR_GENERAL = 8
+_RIDGE = 2.0
+_N_PATTERNS = 50
+_KNEE_PER_DRUG_AND_SAMPLE = 5.0
+_LOWEST_KNEE = 2.5
+_VARIANCE_FLOOR = 0.1
+_SAMPLE_WEIGHT_POWER = -0.25
 _DRUGS_PER_BLOCK = 500
 
 
 @dataclass(frozen=True, eq=False)
 class Library:
-    """A reference's profiles as arrays. Samples and drugs are sorted, so their order is idle."""
+    """A reference's profiles as arrays, with samples and drugs sorted by name."""
 
     samples: pd.Index
     drug_ids: pd.Index
@@ -27,7 +35,13 @@ class Library:
     general: FloatArray
     """Each sample's mean sensitivity over the drugs."""
     selectivity: FloatArray
-    """(samples, drugs): sensitivity beyond the general one; zero where not measured."""
+    """(samples, drugs): sensitivity beyond the general one, at length 1; zero in gaps."""
+    foretold: FloatArray
+    """(samples, drugs): each drug's selectivity as the other drugs predict it, gaps included."""
+    patterns: FloatArray
+    """(samples, patterns) that many drugs share. One of length 1 is to count half."""
+    sample_weights: FloatArray
+    """Lower for samples that respond erratically."""
     kinship: FloatArray
     """Each drug's correlation with its closest relative, from 0 to 1."""
 
@@ -36,70 +50,58 @@ def build_library(values: pd.DataFrame) -> Library:
     """Prepare a reference's table of samples × drug_id."""
     values = values.sort_index().sort_index(axis="columns")
     numbers = values.to_numpy(dtype=float)
+    n_samples, n_drugs = numbers.shape
     measured = np.isfinite(numbers)
+    drugs_per_sample = np.maximum(measured.sum(axis=1), 1)
     sensitive = sensitivity(numbers)
 
-    general = np.zeros(len(values))
-    if values.shape[1] >= _FEWEST_DRUGS_FOR_GENERAL:
-        general = sensitive.sum(axis=1) / np.maximum(measured.sum(axis=1), 1)
-    selectivity = without_general(sensitive, measured, general)
-    kinship = _kinship(selectivity)
-    return Library(values.index, values.columns, measured, general, selectivity, kinship)
+    general = np.zeros(n_samples)
+    if n_drugs >= _FEWEST_DRUGS_FOR_GENERAL:
+        general = sensitive.sum(axis=1) / drugs_per_sample
+    residuals = without_general(sensitive, measured, general)
+    variances = np.sum(residuals**2, axis=1) / drugs_per_sample
+    selectivity = unit_columns(residuals)
+
+    axes, strengths = _principal_axes(selectivity)
+    knee = max(_KNEE_PER_DRUG_AND_SAMPLE * n_drugs / n_samples, _LOWEST_KNEE)
+    patterns = axes * np.sqrt(strengths / knee)
+    return Library(
+        samples=values.index,
+        drug_ids=values.columns,
+        measured=measured,
+        general=general,
+        selectivity=selectivity,
+        foretold=_foretold(selectivity, axes, strengths),
+        patterns=patterns[:, :_N_PATTERNS],
+        sample_weights=(variances + _VARIANCE_FLOOR) ** _SAMPLE_WEIGHT_POWER,
+        kinship=_kinship(selectivity),
+    )
 
 
-def sensitivity(values: FloatArray) -> FloatArray:
-    """Each column's z-scores with the sensitive tail stretched: higher is more sensitive.
+def _principal_axes(profiles: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """(samples, axes) and each axis's sum of squares, strongest first."""
+    n_samples, n_drugs = profiles.shape
+    if n_samples > n_drugs:
+        axes, singular_values, _ = np.linalg.svd(profiles, full_matrices=False)
+        return axes, singular_values**2
+    strengths, axes = np.linalg.eigh(profiles @ profiles.T)
+    return axes[:, ::-1], np.maximum(strengths[::-1], 0)
 
-    Gaps become zero. The unit and the origin of a column make no difference.
+
+def _foretold(profiles: FloatArray, axes: FloatArray, strengths: FloatArray) -> FloatArray:
+    """Each drug's ridge regression on all others, from the closed form for leaving one out.
+
+    With A = P Pᵀ + ridge · I, the residual of a column p is ridge · A⁻¹p / (1 − pᵀA⁻¹p).
     """
-    stretched = np.exp(-_TAIL_RATE * _z_scores(values))
-    return _z_scores(np.where(np.isfinite(values), stretched, np.nan))
-
-
-def without_general(profiles: FloatArray, measured: BoolArray, general: FloatArray) -> FloatArray:
-    """Each column's residuals from a straight line in ``general``, fitted on its own samples.
-
-    ``profiles`` is zero where ``measured`` is false, and so is the result.
-    """
-    present = measured.astype(float)
-    counts = np.maximum(present.sum(axis=0), 1)
-    means = profiles.sum(axis=0) / counts
-    general_means = general @ present / counts
-    products = general @ profiles - counts * general_means * means
-    squares = general**2 @ present - counts * general_means**2
-    slopes = products / np.maximum(squares, TINY)
-
-    fitted = np.outer(general, slopes)
-    fitted += means - slopes * general_means
-    fitted *= present
-    residuals: FloatArray = profiles - fitted
-    return residuals
-
-
-def unit_columns(profiles: FloatArray) -> FloatArray:
-    """The columns at length 1. One that holds nothing but rounding error becomes zero."""
-    squares = np.einsum("ij,ij->j", profiles, profiles)
-    lengths = np.where(squares > TINY, np.sqrt(squares), np.inf)
-    scaled: FloatArray = profiles / lengths
-    return scaled
-
-
-def _z_scores(values: FloatArray) -> FloatArray:
-    measured = np.isfinite(values)
-    counts = np.maximum(measured.sum(axis=0), 1)
-    filled = np.where(measured, values, 0)
-    # At a common size, one threshold tells a constant column in any unit.
-    sizes = np.abs(filled).max(axis=0, initial=0)
-    filled = filled / np.where(sizes > 0, sizes, 1)
-    centred = (filled - filled.sum(axis=0) / counts) * measured
-    spreads = np.sqrt((centred**2).sum(axis=0) / counts)
-    z_scores: FloatArray = centred / np.where(spreads > TINY, spreads, np.inf)
-    return z_scores.clip(-_LARGEST_Z, _LARGEST_Z)
+    solved = (axes / (strengths + _RIDGE)) @ (axes.T @ profiles)
+    leverages = np.einsum("ij,ij->j", profiles, solved)
+    foretold: FloatArray = profiles - _RIDGE * solved / np.maximum(1 - leverages, TINY)
+    return foretold
 
 
 def _kinship(selectivity: FloatArray) -> FloatArray:
     """Works in blocks, since a table of drugs × drugs would not fit for a large reference."""
-    profiles = unit_columns(selectivity).astype(np.float32)
+    profiles = selectivity.astype(np.float32)
     n_drugs = profiles.shape[1]
     kinship = np.zeros(n_drugs)
     for start in range(0, n_drugs, _DRUGS_PER_BLOCK):

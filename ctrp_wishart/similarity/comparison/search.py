@@ -9,7 +9,8 @@ from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.data.containers import Profiles
 from ctrp_wishart.similarity.comparison.calibration import Calibration
 from ctrp_wishart.similarity.comparison.discoveries import q_values
-from ctrp_wishart.similarity.comparison.library import build_library, sensitivity
+from ctrp_wishart.similarity.comparison.library import build_library
+from ctrp_wishart.similarity.comparison.profiles import sensitivity
 from ctrp_wishart.similarity.comparison.scoring import FEWEST_SHARED_SAMPLES, Scorer
 from ctrp_wishart.similarity.comparison.votes import hold_poll, read_annotations
 
