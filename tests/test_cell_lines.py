@@ -161,3 +161,11 @@ def test_a_drug_is_found_by_its_other_names(query, drug_id):
 def test_an_ambiguous_spelling_lists_the_ids():
     with pytest.raises(cw.InputError, match="Give an id: c, d"):
         find_drug(DRUGS, "jq1")
+
+
+def test_the_archive_gets_synonyms_and_lineages_from_the_data_folder(shared, tmp_path):
+    excerpt = shared / "screens/ctrp-excerpt"
+    profiles = cw.read_profiles(cw.load_ctrp(excerpt, data_dir=shared / "data"))
+    assert profiles.samples["lineage"].notna().all()
+    assert profiles.drugs["name"][find_drug(profiles.drugs, "rapamycin")] == "sirolimus"
+    assert "synonyms" not in cw.load_ctrp(excerpt, data_dir=tmp_path).drugs

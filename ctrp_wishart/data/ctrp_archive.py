@@ -12,7 +12,7 @@ from ctrp_wishart.common.types import FilePath
 from ctrp_wishart.data.archive_members import Archive
 from ctrp_wishart.data.containers import Screen, Source
 from ctrp_wishart.data.covariances import check_doses
-from ctrp_wishart.data.ctrp_names import drug_synonyms
+from ctrp_wishart.data.ctrp_names import describe_ctrp_lines, drug_synonyms
 from ctrp_wishart.data.ctrp_published import (
     ALL_COMPOUNDS,
     DRUG_TABLE,
@@ -139,6 +139,10 @@ def load_ctrp(
     responses, response_notes = _read_responses(archive, response, drugs.index, line_names)
     areas = archive.read(CURVES, _ID_TYPES | {"area_under_curve": "float64"})
     auc, by_experiment = auc_tables(areas, line_names, drugs.index)
+    samples = None
+    if PLANTED_CLASSES not in archive.members:
+        lines = pd.Index(line_names.dropna().unique(), name="sample")
+        samples = describe_ctrp_lines(lines, data_dir)
     return Screen(
         responses=responses,
         drugs=drugs,
@@ -147,6 +151,7 @@ def load_ctrp(
         auc_by_experiment=by_experiment,
         excluded=excluded_combinations(drugs),
         default_doses=tuple(grid.tolist()),
+        samples=samples,
     )
 
 
