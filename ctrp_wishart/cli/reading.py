@@ -17,8 +17,10 @@ from ctrp_wishart.cli.values import (
     numbers,
     share_or_auto,
 )
+from ctrp_wishart.errors import InputError
 
 ALIGNMENT = Choice(["shared", "rank", "interpolate"])
+_OF_SUMMARIES = ("sensitive", "measure", "samples_in")
 
 
 def _column(holding: str) -> Flag:
@@ -63,7 +65,7 @@ class Reading(OptionGroup):
     format: Annotated[
         str | None,
         Flag(
-            "The layout: long, wide, ccle, gdsc, prism, nci60, ctrp or matrices.",
+            "The layout: long, wide, ccle, gdsc, prism, nci60, ctrp, matrices or summaries.",
             default="told from the content",
             metavar="NAME",
         ),
@@ -148,6 +150,30 @@ class Reading(OptionGroup):
         str | None,
         Flag("The decimal mark.", default="told from the numbers", parse=Choice([".", ","])),
     ] = None
+    sensitive: Annotated[
+        str | None,
+        Flag(
+            "Which values of a summary, such as AUC or IC50, mean that a sample is sensitive.",
+            default="told from the file",
+            parse=Choice(["low", "high"]),
+        ),
+    ] = None
+    measure: Annotated[
+        str | None,
+        Flag(
+            "What the summaries are, such as AUC, AAC, DSS, IC50, 'log IC50' or pIC50.",
+            default="told from the file",
+            metavar="NAME",
+        ),
+    ] = None
+    samples_in: Annotated[
+        str | None,
+        Flag(
+            "Where a matrix of summaries has its samples.",
+            default="told from the names",
+            parse=Choice(["rows", "columns"]),
+        ),
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -190,40 +216,66 @@ def read(
     reading: Reading,
     grid: DoseGrid,
     data_dir: Path | None = None,
-) -> "cw.Screen | cw.DrugCovariances":
-    """Read a screen or ready-made matrices, whichever ``path`` holds."""
+) -> "cw.Screen | cw.DrugCovariances | cw.Profiles":
+    """Read a screen, ready-made matrices or summaries, whichever ``path`` holds."""
     from ctrp_wishart.data.readers.containers.matrix_files import holds_matrices
+    from ctrp_wishart.data.readers.options import refuse_options
 
     if reading.format == "matrices" or (
         reading.format is None and holds_matrices(path, reading.sheet)
     ):
         return _read_matrices(path, drug_table, reading, grid)
-    return cw.read_screen(
-        path,
-        drugs=drug_table.drugs,
-        moa_column=drug_table.moa_column,
-        target_column=drug_table.target_column,
-        smiles_column=drug_table.smiles_column,
-        status_column=drug_table.status_column,
-        covariates=drug_table.covariates,
-        format=reading.format,
+    if reading.format != "summaries":
+        try:
+            screen = _read_screen(path, drug_table, reading, data_dir)
+        except InputError:
+            if not _holds_summaries(path, reading):
+                raise
+        else:
+            refuse_options(
+                "responses at doses", {name: getattr(reading, name) for name in _OF_SUMMARIES}
+            )
+            return screen
+    profiles = read_as_profiles(path, drug_table, reading, data_dir)
+    refuse_options("summaries", asdict(grid))
+    return profiles
+
+
+def read_as_profiles(
+    path: Path, drug_table: DrugTable, reading: Reading, data_dir: Path | None = None
+) -> "cw.Profiles":
+    """The profiles in a file of curves or of summaries."""
+    arguments = asdict(drug_table) | asdict(reading)
+    arguments["where"] = _values_by_column(reading.where)
+    return cw.read_profiles(path, data_dir=data_dir, **arguments)
+
+
+def _read_screen(
+    path: Path, drug_table: DrugTable, reading: Reading, data_dir: Path | None
+) -> "cw.Screen":
+    arguments = asdict(drug_table) | asdict(reading)
+    arguments["where"] = _values_by_column(reading.where)
+    for name in _OF_SUMMARIES:
+        del arguments[name]
+    return cw.read_screen(path, data_dir=data_dir, **arguments)
+
+
+def _holds_summaries(path: Path, reading: Reading) -> bool:
+    """Whether a file that is no screen holds summaries."""
+    from ctrp_wishart.data.readers.profiles import holds_summaries
+    from ctrp_wishart.data.readers.summaries.found import Stated
+
+    stated = Stated(
         drug_column=reading.drug_column,
         sample_column=reading.sample_column,
-        dose_column=reading.dose_column,
-        response_column=reading.response_column,
-        dose_unit=reading.dose_unit,
-        response_unit=reading.response_unit,
-        plate_column=reading.plate_column,
-        control_column=reading.control_column,
-        controls=reading.controls,
-        blanks=reading.blanks,
-        clip=reading.clip,
-        where=_values_by_column(reading.where),
+        measure=reading.measure,
+        sensitive=reading.sensitive,
+        samples_in=reading.samples_in,
         sheet=reading.sheet,
-        encoding=reading.encoding,
-        decimal=reading.decimal,
-        data_dir=data_dir,
     )
+    if reading.format or reading.dose_column:
+        return False
+    return holds_summaries(path, stated, reading.encoding)
 
 
 def covariances(data: "cw.Screen | cw.DrugCovariances", grid: DoseGrid) -> "cw.DrugCovariances":

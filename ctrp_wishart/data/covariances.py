@@ -5,7 +5,6 @@ from numbers import Real
 from statistics import mode
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from ctrp_wishart.common.types import BoolArray, FloatArray

@@ -11,6 +11,7 @@ from ctrp_wishart.errors import InputError
 
 _BAR_OF_FULL_VIABILITY = 30
 _LONGEST_BAR = 45
+_PAIRS_SHOWN = 8
 
 
 def inspect(screen: ScreenFile, drug_table: DrugTable, reading: Reading, grid: DoseGrid) -> None:
@@ -20,14 +21,55 @@ def inspect(screen: ScreenFile, drug_table: DrugTable, reading: Reading, grid: D
     echo(f"Format: {data.source.format}")
     for note in data.source.notes:
         echo(f"  {note}")
+    if isinstance(data, cw.Profiles):
+        _show_summaries(data)
+        _show_doubts(data.source.warnings)
+        return
     if isinstance(data, cw.Screen):
         _show_medians(data)
         _show_alignments(data, grid)
     try:
-        _show_kept(covariances(data, grid), n_notes_shown=len(data.source.notes))
+        _show_covariances(data, grid)
     finally:
         # A doubt may be the very reason why no drug has a covariance.
         _show_doubts(data.source.warnings)
+
+
+def _show_covariances(data: "cw.Screen | cw.DrugCovariances", grid: DoseGrid) -> None:
+    try:
+        kept = covariances(data, grid)
+    except InputError as error:
+        if grid != DoseGrid():  # What was asked for outright cannot be done.
+            raise
+        profiles = cw.read_profiles(data)
+        echo(f"No dose-shape clusters can be made: {error}")
+    else:
+        _show_kept(kept, n_notes_shown=len(data.source.notes))
+        if kept.profiles is None:
+            return
+        profiles = kept.profiles
+    echo(f"With a profile, for neighbours and targets: {len(profiles.drugs)} drugs.")
+
+
+def _show_summaries(profiles: "cw.Profiles") -> None:
+    values = profiles.values
+    cells = values.melt(ignore_index=False, var_name="drug_id").dropna().reset_index()
+    numbers = cells["value"]
+    echo(f"\nValues: {profiles.source.response}, in which lower is more sensitive.")
+    echo(
+        f"  From {numbers.min():.3g} to {numbers.max():.3g}, with a median of "
+        f"{numbers.median():.3g}; {1 - len(cells) / values.size:.0%} of the pairs are missing."
+    )
+    echo("Furthest below their drug's median, which should be sensitive pairs:")
+    cells["median"] = cells["drug_id"].map(values.median())
+    cells["gap"] = cells["value"] - cells["median"]
+    lowest = cells.sort_values("gap").drop_duplicates("drug_id").head(_PAIRS_SHOWN)
+    for pair in lowest.to_dict("records"):
+        name = profiles.drugs["name"][pair["drug_id"]]
+        echo(f"  {name} on {pair['sample']}: {pair['value']:.3g} (median {pair['median']:.3g})")
+    echo(f"Kept: {len(profiles.drugs)} drugs. Left out: {len(profiles.excluded)}.")
+    for row in profiles.excluded.itertuples():
+        echo(f"  {row.name!s}: {row.reason!s}")
 
 
 def _show_medians(screen: "cw.Screen") -> None:

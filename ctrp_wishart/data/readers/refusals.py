@@ -28,7 +28,10 @@ def refusal(table: Table, found: dict[str, str | None]) -> InputError:
         )
     summaries = [name for name in numeric if _SUMMARY.search(key(name))]
     if "dose" in missing and summaries and not candidates(table, "response"):
-        return table.error(f"it holds summaries ({some_of(summaries, 3)}) and no doses. {_NEEDED}")
+        return table.error(
+            f"it holds summaries ({some_of(summaries, 3)}) and no doses. {_NEEDED} Summaries are "
+            "read by read_profiles, and by the commands run and compare."
+        )
 
     numbered = [name for name in numeric if _NUMBERED_DOSE.fullmatch(key(name))]
     if len(numbered) >= _FEWEST_NUMBERED_DOSES:
@@ -42,7 +45,7 @@ def refusal(table: Table, found: dict[str, str | None]) -> InputError:
     if "response" in missing and role in ("drug", "sample") and len(numeric) > 1 and not textual:
         return table.error(
             f"it seems to have a column per {role} ({some_of(numeric, 3)}). {_NEEDED} "
-            "Stack those columns into rows."
+            "Stack those columns into rows. A matrix of AUC or IC50 is read by read_profiles."
         )
     if not spare:
         return table.error(

@@ -18,7 +18,9 @@ from ctrp_wishart.data.readers.drug_cells import tidy
 from ctrp_wishart.data.readers.drug_table import with_drug_table
 from ctrp_wishart.data.readers.layouts import LAYOUTS
 from ctrp_wishart.data.readers.layouts.layout import Layout
+from ctrp_wishart.data.readers.measurements import Measurements
 from ctrp_wishart.data.readers.options import DrugColumns, Options, refuse_options
+from ctrp_wishart.data.readers.sample_ids import describing_columns, sample_details
 from ctrp_wishart.data.readers.table import Table
 from ctrp_wishart.errors import InputError
 
@@ -151,9 +153,12 @@ def read_screen(
         screen = screen_of_table(table, format, options, where or {})
     columns = DrugColumns(moa_column, target_column, smiles_column, status_column, covariates)
     screen = with_drug_table(screen, drugs, columns)
-    if bounds is not None:
-        return _with_clipping(screen, bounds)
-    return screen if is_archive else _with_range_checked(screen)
+    return screen if is_archive and bounds is None else within_bounds(screen, bounds)
+
+
+def within_bounds(screen: Screen, bounds: tuple[float, float] | None) -> Screen:
+    """The screen clipped to the bounds, or without any, with a doubt about wild values."""
+    return _with_range_checked(screen) if bounds is None else _with_clipping(screen, bounds)
 
 
 def screen_of_table(
@@ -176,7 +181,12 @@ def screen_of_table(
     )
     excluded = leave_out(drugs, checked.lost_drugs)
     return Screen(
-        checked.responses, drugs, source, excluded=excluded, row_counts=checked.row_counts
+        checked.responses,
+        drugs,
+        source,
+        excluded=excluded,
+        row_counts=checked.row_counts,
+        samples=_further_ids(table, measured),
     )
 
 
@@ -193,6 +203,13 @@ def drugs_of(table: Table, rows: pd.DataFrame, drug_ids: list[str]) -> pd.DataFr
         values = tidy(first_values.reindex(ids), role)
         drugs[role] = values.fillna(drugs["name"]) if role == "name" else values
     return drugs
+
+
+def _further_ids(table: Table, measured: Measurements) -> pd.DataFrame | None:
+    """Another pass over the file is spent only on columns that the layout has not read."""
+    if set(describing_columns(table).values()) <= set(measured.columns):
+        return None
+    return sample_details(table, measured.rows["sample"])
 
 
 def _recognised_layout(table: Table, options: Options) -> Layout:

@@ -1,6 +1,7 @@
 """Whether the rows that are about to be averaged are replicates."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,25 @@ _CLEAR_FOR_RARE_LEVELS = 0.2
 _RARE_SHARE = 0.3
 
 
+@dataclass(frozen=True)
+class Wording:
+    """How the warnings speak of what is pooled. ``{}`` stands for a difference in viability."""
+
+    cell: str
+    harm: str
+    differs: str
+    amount: str
+
+
+OF_CURVES = Wording(
+    "drug, sample and dose",
+    "inflate the covariances",
+    "viability differs by {:.2f}",
+    "by {:.2f} in viability",
+)
+OF_SUMMARIES = Wording("drug and sample", "blur the profiles", "they differ clearly", "clearly")
+
+
 def names_an_origin(name: str) -> bool:
     """Whether a header says which study or batch a row is from."""
     return key(name).removesuffix("id") in _OF_ORIGIN
@@ -72,7 +92,9 @@ def _any_twice(names: pd.DataFrame, doses: FloatArray) -> bool:
     return bool((cells[1:] == cells[:-1]).any())
 
 
-def check_pooling(table: Table, rows: pd.DataFrame, columns: dict[str, pd.Series]) -> bool:
+def check_pooling(
+    table: Table, rows: pd.DataFrame, columns: dict[str, pd.Series], wording: Wording = OF_CURVES
+) -> bool:
     """Warn of each column whose values should not be pooled.
 
     ``rows`` are the measurements that are used, and ``columns`` have a cell for each. Returns
@@ -88,7 +110,7 @@ def check_pooling(table: Table, rows: pd.DataFrame, columns: dict[str, pd.Series
         levels = codes[repeats.chosen].astype(np.int64) + 1
         if not repeats.splits(levels):
             if names_an_origin(name) and columns[name].nunique() > 1:
-                _warn(table, columns[name], ", and their differences inflate the covariances")
+                _warn(table, columns[name], f", and their differences {wording.harm}")
             continue
         is_labelled = True
         if name in usually_named(table, "sample") and _divides_samples(
@@ -102,18 +124,20 @@ def check_pooling(table: Table, rows: pd.DataFrame, columns: dict[str, pd.Series
         elif _names_conditions(columns[name]):
             _warn(table, columns[name], " as if they were replicates")
         elif difference := repeats.difference(levels, _names_replicates(columns[name])):
-            how = f" as if they were replicates, though viability differs by {difference:.2f}"
+            how = f" as if they were replicates, though {wording.differs.format(difference)}"
             _warn(table, columns[name], how)
     return is_labelled
 
 
-def check_unlabelled_repeats(table: Table, rows: pd.DataFrame) -> None:
+def check_unlabelled_repeats(
+    table: Table, rows: pd.DataFrame, wording: Wording = OF_CURVES
+) -> None:
     """Warn where the first rows of each drug, sample and dose differ from the later ones."""
     if difference := _Repeats(rows).difference_by_order():
         table.warnings.append(
-            f"Rows of one drug, sample and dose are pooled, though the first differ from the later "
-            f"by {difference:.2f} in viability, and no column says why. If they are different "
-            "experiments, add such a column and keep one with --where."
+            f"Rows of one {wording.cell} are pooled, though the first differ from the later "
+            f"{wording.amount.format(difference)}, and no column says why. If they are "
+            "different experiments, add such a column and keep one with --where."
         )
 
 
