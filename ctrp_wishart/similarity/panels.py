@@ -7,12 +7,15 @@ least foretold by those already taken, which is a greedy D-optimal design.
 import numpy as np
 import pandas as pd
 
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import Profiles
-from ctrp_wishart.similarity.comparison.library import build_library
-from ctrp_wishart.similarity.comparison.profiles import TINY, unit_columns
+from ctrp_wishart.similarity.comparison.library import Library, build_library
+from ctrp_wishart.similarity.comparison.profiles import TINY
 
-# The variance of one measurement's noise, where an average sample's variance is 1.
+# The variance of one measurement's noise, where an average sample's signal has variance 1.
 _NOISE = 0.5
+# A drug's own pattern counts a little, for references whose drugs have nothing in common.
+_OWN_WEIGHT = 0.1
 
 
 def choose_samples(reference: Profiles, n: int, candidates: pd.Index) -> list[str]:
@@ -21,19 +24,30 @@ def choose_samples(reference: Profiles, n: int, candidates: pd.Index) -> list[st
     The candidates are spelt as in the reference. A smaller panel is the start of a larger one.
     """
     library = build_library(reference.values)
-    # A drug without a relative is mostly noise. Gaps are zero, so a sample that was measured with
-    # few drugs has little variance and comes late.
-    profiles = unit_columns(library.selectivity) * (library.kinship + TINY)
-    profiles /= np.sqrt(np.sum(profiles**2) / len(profiles)) or 1
-
     is_candidate = library.samples.isin(candidates)
     samples = library.samples[is_candidate]
-    remaining = profiles[is_candidate] @ profiles[is_candidate].T
+    signals = _signals(library)[is_candidate]
+
+    # The covariance between samples that the chosen ones leave unexplained.
+    remaining = signals @ signals.T
     chosen: list[int] = []
     for _ in range(min(n, len(samples))):
-        gains = np.diag(remaining).copy()
-        gains[chosen] = -np.inf
-        best = int(gains.argmax())
+        variances = np.diag(remaining).copy()
+        variances[chosen] = -np.inf
+        best = int(variances.argmax())
         chosen.append(best)
-        remaining -= np.outer(remaining[best], remaining[best]) / (remaining[best, best] + _NOISE)
+        remaining -= np.outer(remaining[best], remaining[best]) / (variances[best] + _NOISE)
     return list(samples[chosen])
+
+
+def _signals(library: Library) -> FloatArray:
+    """(samples, drugs): what other drugs confirm of each response, so that noise attracts nothing.
+
+    A sample counts by the share of drugs measured on it, since it cannot help to find the others.
+    """
+    confirmed = library.foretold + _OWN_WEIGHT * library.selectivity
+    coverage = library.measured.mean(axis=1, keepdims=True)
+    signals = confirmed * library.measured * coverage
+    mean_variance = np.sum(signals**2) / len(signals)
+    scaled: FloatArray = signals / np.sqrt(mean_variance + TINY)
+    return scaled
