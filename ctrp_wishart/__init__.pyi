@@ -1,4 +1,6 @@
 from .analysis.assign import assign as assign
+from .analysis.compare import compare as compare
+from .analysis.panel import design_panel as design_panel
 from .analysis.pipeline import analyze as analyze
 from .analysis.relate import relate as relate
 from .common.parallel import dask_cluster as dask_cluster

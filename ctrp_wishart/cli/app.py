@@ -8,6 +8,7 @@ from ctrp_wishart.cli.command import Command
 from ctrp_wishart.cli.commands.analyses import ctrp, demo, run
 from ctrp_wishart.cli.commands.fetch import fetch
 from ctrp_wishart.cli.commands.inspect import inspect
+from ctrp_wishart.cli.commands.references import compare, panel
 from ctrp_wishart.cli.commands.results import assign, report, similar
 
 _ALLOCATIONS_BETWEEN_SWEEPS = 100_000
@@ -16,10 +17,12 @@ _ALLOCATIONS_BETWEEN_SWEEPS = 100_000
 @click.group(
     commands=[
         Command(assign),
+        Command(compare),
         Command(ctrp),
         Command(demo),
         Command(fetch),
         Command(inspect),
+        Command(panel),
         Command(report),
         Command(run),
         Command(similar),

@@ -58,5 +58,3 @@ def _z_scores(values: FloatArray) -> FloatArray:
     spreads = np.sqrt((centred**2).sum(axis=0) / counts)
     z_scores: FloatArray = centred / np.where(spreads > TINY, spreads, np.inf)
     return z_scores.clip(-_LARGEST_Z, _LARGEST_Z)
-
-
