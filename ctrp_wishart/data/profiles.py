@@ -173,4 +173,5 @@ def _agree(curves: FloatArray, cells: FloatArray) -> bool:
 def _centred(rows: FloatArray) -> FloatArray:
     """Each row less its mean, with zero for what is missing."""
     means = np.nansum(rows, axis=1) / np.isfinite(rows).sum(axis=1)
-    return np.nan_to_num(rows - means[:, None])
+    centred: FloatArray = np.nan_to_num(rows - means[:, None])
+    return centred

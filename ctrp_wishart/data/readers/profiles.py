@@ -256,9 +256,12 @@ def _table_if_any(source: TableSource, sheet: str | None, encoding: str | None) 
 
 def _with_row_names(source: TableSource) -> TableSource:
     """A DataFrame of nothing but values has its names in the index, even if they are numbers."""
-    if isinstance(source, pd.DataFrame) and all(map(is_float_dtype, source.dtypes)):
-        has_plain_index = source.index.nlevels == 1
-        return source.set_axis(source.index.astype(str)) if has_plain_index else source
+    if not isinstance(source, pd.DataFrame):
+        return source
+    if source.columns.nlevels > 1:  # As a pivot leaves ("AUC", "erlotinib").
+        source = source.set_axis([" ".join(map(str, parts)) for parts in source.columns], axis=1)
+    if source.index.nlevels == 1 and all(map(is_float_dtype, source.dtypes)):
+        return source.set_axis(source.index.astype(str))
     return source
 
 

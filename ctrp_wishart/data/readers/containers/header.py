@@ -54,7 +54,7 @@ def find_header(name: str, rows: list[list[str]]) -> int:
     possible = [
         index
         for index, row in enumerate(rows[:-1])
-        if len(filled(row)) > 1 and len(row) >= usual_width - 1 and not row[0].startswith("# ")
+        if _has_several_cells(row) and len(row) >= usual_width - 1 and not row[0].startswith("# ")
     ]
     fullest = max((len(filled(row)) for row in rows if len(row) <= usual_width + 1), default=0)
     full = [
@@ -94,6 +94,11 @@ def joined_header(header: list[str], below: list[str]) -> list[str] | None:
     if come_in_rounds and all(_REPLICATE.fullmatch(mark) for mark in filled(marks)):
         return _with_replicates(header, marks)
     return None
+
+
+def _has_several_cells(row: list[str]) -> bool:
+    """Above row names and one column of values, the first of two headers may be empty."""
+    return len(filled(row)) > 1 or (len(row) == 2 and bool(row[1].strip()))
 
 
 def _is_full(row: list[str], fullest: int) -> bool:

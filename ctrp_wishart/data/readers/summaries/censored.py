@@ -45,7 +45,7 @@ def summary_cells(table: Table, column: pd.Series) -> pd.DataFrame:
     plain = {cell: re.sub("(?i)infinity|∞", "inf", own["number"]) for cell, own in readable.items()}
     units = {cell: stated_unit(own["unit"]) for cell, own in readable.items() if own["unit"]}
     bounds = [cell for cell, own in readable.items() if own["bound"]]
-    bare = cells.map(plain).fillna(cells).astype(str).rename(column.name)
+    bare = cells.map(plain).fillna(cells).astype(str).rename(str(column.name))
     return pd.DataFrame(
         {
             "response": numbers(table, bare),

@@ -10,6 +10,7 @@ from ctrp_wishart.data.readers.summaries.found import Stated
 from ctrp_wishart.data.readers.summaries.measures import (
     Kind,
     Measure,
+    column_measure,
     measures_in,
     single_dose_measure,
 )
@@ -35,13 +36,13 @@ def find_measure(
 ) -> tuple[Measure | None, str]:
     """The measure, if anything names it or its cells show it, and where that was."""
     if stated.measure is not None:
-        found = measures_in(stated.measure) or [single_dose_measure(stated.measure)]
-        if found[0] is None:
+        found = column_measure(stated.measure) or single_dose_measure(stated.measure)
+        if found is None:
             raise InputError(
                 f"--measure is {stated.measure!r}. Give one such as AUC, AAC, DSS, IC50, "
                 "'log IC50', pIC50, z-score or viability, or give --sensitive alone."
             )
-        return found[0], "--measure"
+        return found, "--measure"
     clues = {
         f"the header {header!r}": header,
         "the title": table.title,
@@ -68,8 +69,8 @@ def spans_decades(values: pd.Series) -> bool:
     finite = values[np.isfinite(values)]
     if finite.empty or finite.min() <= 0 or finite.max() <= _FRACTIONS[1]:
         return False
-    is_wide = finite.quantile(0.95) > _SPAN_OF_CONCENTRATIONS * finite.quantile(0.05)
-    return bool(is_wide and finite.mean() > 2 * finite.median())
+    is_wide = finite.quantile(0.99) > _SPAN_OF_CONCENTRATIONS * finite.quantile(0.01)
+    return bool(is_wide and finite.mean() > finite.median())
 
 
 def is_lower_sensitive(

@@ -34,6 +34,8 @@ def read_matrix(table: Table, drug: str | None, sample: str | None, stated: Stat
             "a matrix needs a column that names its rows, and columns of numbers. If one of "
             f"{table.header[:8]} has the names, give it as --sample-column or --drug-column."
         )
+    if all(re.fullmatch(r"-?\d*[.,]\d+", str(column.name)) for column in numeric):
+        raise table.error("its first row holds values. Add a header that names the columns.")
     corner = sample or drug or _first_names(labels)
     row_names = texts(next(column for column in labels if column.name == corner))
     numeric, column_names, measure = _of_one_measure(table, numeric, stated.response_column)

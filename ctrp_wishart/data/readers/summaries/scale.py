@@ -69,7 +69,7 @@ def on_even_scale(table: Table, measure: Measure, rows: pd.DataFrame) -> tuple[p
         return _bounded(table, values, drugs), f"{sign}{measure.logarithm.name} {measure.name}"
 
     in_unit = " of µM" if units.isin(list(MICROMOLAR)).any() else ""
-    table.notes.append(f"The {measure.name} are concentrations, and are taken as log10{in_unit}.")
+    table.notes.append(f"The values are concentrations, and are taken as log10{in_unit}.")
     with np.errstate(divide="ignore", invalid="ignore"):  # Zero is bounded, and less is missing.
         logged = pd.Series(np.log10(values * factors))
     return _held_in(table, _bounded(table, logged, drugs), drugs), f"log10 {measure.name}"
