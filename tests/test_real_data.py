@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,18 +9,17 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import ctrp_wishart as cw
-from ctrp_wishart.evaluation.scoreboard import scoreboard
-from ctrp_wishart.similarity.views import drug_similarity
+from ctrp_wishart.analysis.stages.similar_drugs import find_similar_drugs
 
 BEST_KNOWN = [3649.79, 6203.34, 7833.17, 8233.13, 8576.24, 8863.29, 9067.06, 9236.36, 9395.34]
 
 
-def similarity_of(data):
-    return drug_similarity(data.auc, data.drugs, curves=data.curves, matrices=data.matrices)
+def scoreboard_of(data):
+    return find_similar_drugs(data, cw.Profiles(data.auc, data.drugs), 0, 1, []).scoreboard
 
 
 def scores_of(data):
-    table = scoreboard(similarity_of(data), data.drugs, 0)
+    table = scoreboard_of(data)
     return table.pivot(index="view", columns="metric", values="value")
 
 
@@ -80,10 +80,11 @@ def test_the_plain_views_match_figures_measured_independently(ctrp):
 
 
 def test_shuffled_annotations_fall_to_chance(ctrp):
-    similarity = similarity_of(ctrp)
-    real = scoreboard(similarity, ctrp.drugs, 0).query("view == 'combined'")
+    real = scoreboard_of(ctrp).query("view == 'combined'")
     assert (real["low"] > real["chance"]).all()
-    shuffled = scoreboard(similarity, ctrp.drugs.sample(frac=1, random_state=0), 0)
+    labels = ctrp.drugs[["moa", "targets"]].sample(frac=1, random_state=0)
+    drugs = ctrp.drugs.assign(**labels.set_axis(ctrp.drugs.index))
+    shuffled = scoreboard_of(replace(ctrp, drugs=drugs))
     assert shuffled.query("n > 20").eval("value < chance + 0.05").all()
 
 

@@ -1,14 +1,14 @@
 """Which drugs act alike, and what that says of their targets."""
 
-from collections.abc import Iterator
-
 import numpy as np
+import pandas as pd
 
 from ctrp_wishart.analysis.skipping import OptionalSteps
 from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.common.parallel import one_blas_thread
-from ctrp_wishart.common.types import IntArray
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import Profiles
+from ctrp_wishart.data.profiles import aligned
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.families import family_table, family_targets
 from ctrp_wishart.evaluation.mechanisms import predict_mechanisms
@@ -16,9 +16,9 @@ from ctrp_wishart.evaluation.scoreboard import scoreboard
 from ctrp_wishart.evaluation.targets import predict_targets
 from ctrp_wishart.records.analysis import N_NEAREST
 from ctrp_wishart.records.related import Related
-from ctrp_wishart.similarity.families import family_labels
+from ctrp_wishart.similarity.families import drug_tree, family_labels
 from ctrp_wishart.similarity.neighbours import neighbour_table
-from ctrp_wishart.similarity.views import Similarity, drug_similarity
+from ctrp_wishart.similarity.views import ProfileScorer, Similarity
 
 _FEWEST_DRUGS = 3
 
@@ -47,7 +47,7 @@ def relate(profiles: Profiles, *, seed: int = 0, n_resamples: int = 20) -> Relat
     Raises
     ------
     InputError
-        If an argument is not valid, or there are too few drugs or samples.
+        If an argument is not valid, or there are fewer than three drugs.
 
     See Also
     --------
@@ -80,18 +80,19 @@ def relate_with_scores(
     profiles: Profiles, seed: int, n_resamples: int
 ) -> tuple[Related, Similarity]:
     """What ``relate`` gives, and the scores of all pairs behind it."""
+    check_count(seed, "seed", minimum=0)
     check_count(n_resamples, "n_resamples")
+    profiles = aligned(profiles)
     drugs = profiles.drugs
     if len(drugs) < _FEWEST_DRUGS:
         raise InputError(
             f"{profiles.source.name}: only {len(drugs)} drugs have a profile, and relating them "
             "needs three. To search another screen for their like, use compare."
         )
-    similarity = drug_similarity(profiles.values, drugs, curves=profiles.curves)
+    scorer = ProfileScorer(profiles.values, drugs)
+    similarity = scorer.similarity()
     combined = similarity.views["combined"]
-
-    refits = _resampled_families(profiles, seed, n_resamples)
-    families = family_table(family_labels(combined), refits, drugs.index)
+    families = _find_families(scorer, combined, drugs.index, seed, n_resamples)
 
     steps = OptionalSteps()
     targets = predict_targets(combined, drugs)
@@ -103,17 +104,18 @@ def relate_with_scores(
         families=families,
         family_targets=family_targets(families, drugs),
         targets=targets,
-        mechanisms=steps.attempt("mechanisms", predict_mechanisms, combined, drugs, seed),
-        scoreboard=steps.attempt("scoreboard", scoreboard, similarity, drugs, seed),
+        mechanisms=steps.attempt("mechanisms", predict_mechanisms, combined, drugs),
+        scoreboard=steps.attempt("scoreboard", scoreboard, similarity, drugs),
         skipped=steps.skipped,
     )
     return related, similarity
 
 
-def _resampled_families(profiles: Profiles, seed: int, n_resamples: int) -> Iterator[IntArray]:
+def _find_families(
+    scorer: ProfileScorer, combined: FloatArray, drug_ids: pd.Index, seed: int, n_resamples: int
+) -> pd.DataFrame:
+    labels = family_labels(drug_tree(combined), scorer.typical_samples)
     rng = np.random.default_rng(seed)
-    n_samples = len(profiles.values)
-    for _ in range(n_resamples):
-        values = profiles.values.iloc[rng.integers(n_samples, size=n_samples)]
-        similarity = drug_similarity(values.reset_index(drop=True), profiles.drugs)
-        yield family_labels(similarity.views["combined"])
+    trees = (drug_tree(scorer.resampled(rng)) for _ in range(n_resamples))
+    refits = [family_labels(tree, scorer.typical_samples) for tree in trees]
+    return family_table(labels, refits, drug_ids)

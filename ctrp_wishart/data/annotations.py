@@ -1,5 +1,6 @@
 """What the drug table says of mechanisms and targets."""
 
+import numpy as np
 import pandas as pd
 
 _CATCH_ALL = r"(?i)\s*(?:miscellaneous|misc|others?|unknown|unclassified)\b"
@@ -27,5 +28,10 @@ def class_members(drugs: pd.DataFrame) -> pd.DataFrame:
 def target_members(drugs: pd.DataFrame) -> pd.DataFrame:
     """Drugs × targets: 1 where the drug has the target, else 0. A drug may have several."""
     targets = drugs.get("targets", pd.Series("", index=drugs.index))
-    members = targets.fillna("").astype(str).str.get_dummies(";")
-    return members.drop(columns="", errors="ignore").astype(float)
+    lists = targets.astype(object).fillna("").astype(str).reset_index(drop=True).str.split(";")
+    pairs = lists.explode().astype(str).str.strip()
+    pairs = pairs[pairs != ""]
+    codes, names = pd.factorize(pairs, sort=True)
+    members = np.zeros((len(drugs), len(names)))
+    members[pairs.index, codes] = 1
+    return pd.DataFrame(members, index=drugs.index, columns=names)

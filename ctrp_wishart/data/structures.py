@@ -7,10 +7,11 @@ from typing import TypeAlias
 
 import numpy as np
 from pandas.api.typing import NAType
-from rdkit import Chem, DataStructs, rdBase
+from rdkit import Chem, rdBase
 from rdkit.Chem import rdFingerprintGenerator
+from scipy import sparse
 
-from ctrp_wishart.common.types import FloatArray
+from ctrp_wishart.common.types import FloatArray, IntArray
 
 SmilesCell: TypeAlias = str | float | NAType | None
 """A cell of a drug table's smiles column: text, or a mark of a missing value."""
@@ -20,6 +21,8 @@ _COVARIATE_BITS = 1024
 _COVARIATE_RADIUS = 3
 _SIMILARITY_BITS = 4096
 _SIMILARITY_RADIUS = 2
+# Features that more drugs than this share are faster to multiply as a dense matrix.
+_COMMON_SHARE = 0.05
 # A CXSMILES ends in an extension between bars, whose commas and semicolons part no list.
 _CXSMILES = re.compile(r"[^\s,;|]+\s+\|[^|]*\|")
 
@@ -81,10 +84,36 @@ def structure_similarity(smiles: Iterable[SmilesCell]) -> FloatArray:
         radius=_SIMILARITY_RADIUS, fpSize=_SIMILARITY_BITS
     )
     atom_pairs = rdFingerprintGenerator.GetAtomPairGenerator(fpSize=_SIMILARITY_BITS)
-    indices = []
-    for fingerprint in (morgan.GetFingerprint, atom_pairs.GetCountFingerprint):
-        prints = [fingerprint(molecules[row]) for row in readable]
-        indices.append([DataStructs.BulkTanimotoSimilarity(each, prints) for each in prints])
     similarity = np.full((len(molecules), len(molecules)), np.nan)
-    similarity[np.ix_(readable, readable)] = np.mean(indices, axis=0)
+    if readable:
+        bits = [morgan.GetFingerprintAsNumPy(molecules[row]) for row in readable]
+        counts = [atom_pairs.GetCountFingerprintAsNumPy(molecules[row]) for row in readable]
+        indices = _count_tanimoto(np.array(bits)) + _count_tanimoto(np.array(counts))
+        similarity[np.ix_(readable, readable)] = indices / 2
     return similarity
+
+
+def _count_tanimoto(counts: IntArray) -> FloatArray:
+    """Σ min / Σ max for all pairs of rows; 0 for two rows without a feature."""
+    features = _as_bits(counts)
+    is_common = features.sum(axis=0) > _COMMON_SHARE * len(counts)
+    common = features[:, is_common].toarray()
+    rare = features[:, ~is_common]
+    in_both = (common @ common.T + (rare @ rare.T).toarray()).astype(float)
+    totals = np.diag(in_both)
+    in_either = totals[:, np.newaxis] + totals - in_both
+    indices: FloatArray = in_both / np.maximum(in_either, 1)
+    return indices
+
+
+def _as_bits(counts: IntArray) -> sparse.csc_array:
+    """A count c as the bits "at least 1" to "at least c", so that shared bits sum the minima."""
+    rows, columns = np.nonzero(counts)
+    repeats = counts[rows, columns].astype(np.int64)
+    levels = np.arange(repeats.sum()) - np.repeat(repeats.cumsum() - repeats, repeats)
+    bits_per_column = counts.max(axis=0).astype(np.int64)
+    first_bits = bits_per_column.cumsum() - bits_per_column
+    places = (np.repeat(rows, repeats), np.repeat(first_bits[columns], repeats) + levels)
+    # Single precision counts exactly to 16 million, and multiplies twice as fast.
+    ones = np.ones(len(levels), dtype=np.float32)
+    return sparse.csc_array((ones, places), shape=(len(counts), bits_per_column.sum()))

@@ -45,8 +45,8 @@ def family_targets(families: pd.DataFrame, drugs: pd.DataFrame) -> pd.DataFrame:
     covers all those tests, though the targets that a family lacks are not listed.
     """
     members = target_members(drugs)
-    is_annotated = members.to_numpy().any(axis=1)
-    members = members.loc[is_annotated, members.sum() > 1]
+    is_annotated = members.any(axis=1).to_numpy()
+    members = members[is_annotated].loc[:, members.sum() > 1]
     in_family = pd.get_dummies(families["family"][is_annotated], dtype=float)
     counts = sparse.csr_array(in_family.to_numpy().T) @ members.to_numpy()
     family, target = np.nonzero(counts)

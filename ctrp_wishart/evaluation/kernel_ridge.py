@@ -1,76 +1,88 @@
-"""Class probabilities from a kernel, by ridge regression and a softmax.
+"""Kernel ridge regression in which no drug's scores depend on its own labels.
 
-    weights = (K + ridge · I)⁻¹ Y            probabilities = softmax(sharpness · k · weights)
+    A = (K + ridge · I)⁻¹            weights = A Y            scores = k · weights
 
-K is the kernel among the training drugs, Y holds a 1 at each one's class, and k is a new drug's
-similarity to them. The ridge and the sharpness are those with the least leave-one-out log loss.
-Leaving drug i out needs no refit: its scores are Y_i − weights_i / [(K + ridge · I)⁻¹]_ii
-(Rifkin and Lippert 2007, "Notes on regularized least squares").
+K is the kernel among the annotated drugs, Y holds a 1 at each of their labels, and k is a drug's
+similarity to them. Leaving drug i out needs no refit: its scores are Y_i − weights_i / A_ii
+(Rifkin and Lippert 2007, "Notes on regularized least squares"). Nor does leaving out a whole fold
+F first: among the rest R, A becomes A_RR − A_RF A_FF⁻¹ A_FR. So one inverse serves everything.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
-from scipy.special import softmax
 
-from ctrp_wishart.common.types import FloatArray, IntArray
+from ctrp_wishart.common.types import BoolArray, FloatArray, IntArray
+from ctrp_wishart.similarity.kernels import sharpened, shifted_inverse
 
 N_FOLDS = 10
 
-_RIDGES = (0.03, 0.1, 0.3, 1.0, 3.0)
-_SHARPNESS_BOUNDS = (0, 100)
-_SHARPNESS_TOLERANCE = 0.02
+_RIDGE = 0.5
+# The updates' rounding errors depend on the labels left out, and must not decide a tie.
+_DECIMALS = 7
 
 
-class _Candidate(NamedTuple):
-    loss: float
-    weights: FloatArray
+class Fold(NamedTuple):
+    """Some drugs' scores, and examples to calibrate them on that owe nothing to their labels.
 
-
-def out_of_fold(kernel: FloatArray, codes: IntArray, rng: np.random.Generator) -> FloatArray:
-    """(n, classes) probabilities, each from a fit that never saw that drug's class.
-
-    ``codes`` numbers each drug's class from 0. Drugs with −1 have none, and are predicted from all
-    that have one. ``rng`` deals the others into folds.
+    Scores are drugs × labels. A label that no other drug has is no candidate, and scores −∞.
     """
-    known = np.flatnonzero(codes >= 0)
-    unknown = np.flatnonzero(codes < 0)
-    folds = np.array_split(rng.permutation(known), N_FOLDS)
-    n_classes = codes.max() + 1
-    probabilities = np.empty((len(codes), n_classes))
-    for test in [*folds, unknown]:
-        train = np.setdiff1d(known, test)
-        truth = np.eye(n_classes)[codes[train]]
-        weights = _calibrated_weights(kernel[np.ix_(train, train)], truth)
-        probabilities[test] = softmax(kernel[np.ix_(test, train)] @ weights, axis=1)
-    return probabilities
+
+    drugs: IntArray
+    scores: FloatArray
+    """Each row is from all annotated drugs but the one itself."""
+    example_scores: FloatArray
+    """The same for the annotated drugs outside the fold, had those inside it no labels."""
+    example_labels: FloatArray
 
 
-def _calibrated_weights(kernel: FloatArray, truth: FloatArray) -> FloatArray:
-    """The weights at the best ridge, already multiplied by the best sharpness."""
-    n_drugs, n_classes = truth.shape
-    # A little doubt about every label keeps a small, clean training set from giving certainty.
-    softened = (truth * n_drugs + 1 / n_classes) / (n_drugs + 1)
-    # One decomposition serves every ridge.
-    eigenvalues, eigenvectors = np.linalg.eigh(kernel)
-    candidates = []
-    for ridge in _RIDGES:
-        weights = eigenvectors / (eigenvalues + ridge) @ (eigenvectors.T @ truth)
-        inverse_diagonal = eigenvectors**2 @ (1 / (eigenvalues + ridge))
-        left_out_scores = truth - weights / inverse_diagonal[:, np.newaxis]
-        sharpness = minimize_scalar(
-            _log_loss,
-            bounds=_SHARPNESS_BOUNDS,
-            args=(left_out_scores, softened),
-            options={"xatol": _SHARPNESS_TOLERANCE},
-        )
-        candidates.append(_Candidate(loss=sharpness.fun, weights=sharpness.x * weights))
-    return min(candidates, key=lambda candidate: candidate.loss).weights
+def scored_folds(kernel: FloatArray, labels: FloatArray) -> Iterator[Fold]:
+    """Every drug's scores, a fold at a time. ``labels`` is drugs × labels, with at least one 1."""
+    ridge = _Ridge(kernel, labels)
+    scores = ridge.scores()
+    fold_of_drug = _deal_folds(kernel)
+    for fold in np.unique(fold_of_drug):
+        is_inside = fold_of_drug == fold
+        yield Fold(np.flatnonzero(is_inside), scores[is_inside], *ridge.without(is_inside))
 
 
-def _log_loss(sharpness: float, scores: FloatArray, truth: FloatArray) -> float:
-    # Each row's largest score is taken off, so that exp cannot overflow.
-    logits = sharpness * (scores - scores.max(axis=1, keepdims=True))
-    log_normalisers = np.log(np.exp(logits).sum(axis=1))
-    return float(log_normalisers.sum() - np.vdot(truth, logits))
+def _deal_folds(kernel: FloatArray) -> IntArray:
+    """Deal all drugs in the order of their total similarity, which no label or name can change."""
+    order = np.argsort(kernel.sum(axis=1).round(_DECIMALS), kind="stable")
+    return np.argsort(order) % N_FOLDS
+
+
+class _Ridge:
+    """One fit to all drugs that have a label."""
+
+    def __init__(self, kernel: FloatArray, labels: FloatArray) -> None:
+        self._labels = labels
+        self._is_known = labels.any(axis=1)
+        self._to_known = sharpened(kernel[:, self._is_known])
+        self._known_labels = labels[self._is_known]
+        self._inverse = shifted_inverse(self._to_known[self._is_known], _RIDGE)
+        self._weights = self._inverse @ self._known_labels
+
+    def scores(self) -> FloatArray:
+        scores = np.empty(self._labels.shape)
+        scores[~self._is_known] = self._to_known[~self._is_known] @ self._weights
+        diagonal = np.diag(self._inverse)[:, np.newaxis]
+        scores[self._is_known] = self._known_labels - self._weights / diagonal
+        return _candidates_only(scores, self._labels)
+
+    def without(self, is_hidden: BoolArray) -> tuple[FloatArray, FloatArray]:
+        """The scores and labels of the other annotated drugs, had the hidden ones no labels."""
+        hidden = np.flatnonzero(is_hidden[self._is_known])
+        rest = np.flatnonzero(~is_hidden[self._is_known])
+        across = self._inverse[np.ix_(rest, hidden)]
+        update = across @ np.linalg.inv(self._inverse[np.ix_(hidden, hidden)])
+        weights = self._weights[rest] - update @ self._weights[hidden]
+        diagonal = np.diag(self._inverse)[rest] - (update * across).sum(axis=1)
+        labels = self._known_labels[rest]
+        return _candidates_only(labels - weights / diagonal[:, np.newaxis], labels), labels
+
+
+def _candidates_only(scores: FloatArray, labels: FloatArray) -> FloatArray:
+    another_has_it = labels.sum(axis=0) > labels
+    return np.where(another_has_it, scores.round(_DECIMALS), -np.inf)

@@ -2,24 +2,27 @@
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import minimize_scalar
+from scipy.special import softmax
 
 from ctrp_wishart.common.thresholds import CONFIDENT
 from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.data.annotations import named_classes
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.kernel_ridge import N_FOLDS, out_of_fold
-from ctrp_wishart.similarity.kernels import as_kernel
+from ctrp_wishart.evaluation.kernel_ridge import N_FOLDS, scored_folds
 
 _ABSTAIN_BELOW = 0.5
+_SHARPNESS_BOUNDS = (0, 100)
+_SHARPNESS_TOLERANCE = 0.02
 
 
-def predict_mechanisms(scores: FloatArray, drugs: pd.DataFrame, seed: int) -> pd.DataFrame:
-    """The table ``Results.mechanisms``, from (n, n) similarity scores. ``seed`` fixes the folds.
+def predict_mechanisms(kernel: FloatArray, drugs: pd.DataFrame) -> pd.DataFrame:
+    """The table ``Results.mechanisms``, from an (n, n) kernel.
 
     No drug's own annotation takes part in its prediction or in the calibration of it.
     """
     codes, classes = class_codes(drugs)
-    probabilities = out_of_fold(as_kernel(scores), codes, np.random.default_rng(seed))
+    probabilities = class_probabilities(kernel, codes)
     predicted = probabilities.argmax(axis=1)
     probability = probabilities.max(axis=1)
 
@@ -55,3 +58,45 @@ def class_codes(drugs: pd.DataFrame) -> tuple[IntArray, pd.Index]:
             "Give mechanisms with --drugs."
         )
     return codes, classes
+
+
+def class_probabilities(kernel: FloatArray, codes: IntArray) -> FloatArray:
+    """(n, classes): a softmax of the ridge scores, as sharp as suits the drugs of other folds.
+
+    ``codes`` numbers each drug's class from 0, with −1 for none.
+    """
+    labels = (codes[:, np.newaxis] == np.arange(codes.max() + 1)).astype(float)
+    probabilities = np.empty(labels.shape)
+    for fold in scored_folds(kernel, labels):
+        sharpness = _best_sharpness(fold.example_scores, fold.example_labels)
+        is_candidate = np.isfinite(fold.scores)
+        logits = sharpness * np.where(is_candidate, fold.scores, 0)
+        probabilities[fold.drugs] = softmax(np.where(is_candidate, logits, -np.inf), axis=1)
+    return probabilities
+
+
+def _best_sharpness(scores: FloatArray, labels: FloatArray) -> float:
+    """The factor on the scores that gives the least log loss."""
+    is_present = labels.any(axis=0)
+    if not is_present.any():
+        return 0.0
+    # A class that only the drug itself has counts as one without evidence.
+    scores = np.nan_to_num(scores[:, is_present], neginf=0)
+    n_drugs, n_classes = scores.shape
+    # A little doubt about every label keeps a small, clean training set from giving certainty.
+    softened = (labels[:, is_present] * n_drugs + 1 / n_classes) / (n_drugs + 1)
+    # Each row's largest score is taken off, so that exp cannot overflow.
+    scores -= scores.max(axis=1, keepdims=True)
+    best = minimize_scalar(
+        _log_loss,
+        bounds=_SHARPNESS_BOUNDS,
+        args=(scores, softened),
+        options={"xatol": _SHARPNESS_TOLERANCE},
+    )
+    return float(best.x)
+
+
+def _log_loss(sharpness: float, scores: FloatArray, truth: FloatArray) -> float:
+    logits = sharpness * scores
+    log_normalisers = np.log(np.exp(logits).sum(axis=1))
+    return float(log_normalisers.sum() - np.vdot(truth, logits))

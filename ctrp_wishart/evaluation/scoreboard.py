@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 from scipy.stats import binomtest
 
 from ctrp_wishart.common.parallel import one_blas_thread
@@ -11,13 +12,12 @@ from ctrp_wishart.common.thresholds import CONFIDENT
 from ctrp_wishart.common.types import BoolArray, FloatArray, IntArray
 from ctrp_wishart.data.annotations import class_members, target_members
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.kernel_ridge import out_of_fold
-from ctrp_wishart.evaluation.mechanisms import class_codes
+from ctrp_wishart.evaluation.mechanisms import class_codes, class_probabilities
 from ctrp_wishart.similarity.kernels import as_kernel
-from ctrp_wishart.similarity.neighbours import ranking
+from ctrp_wishart.similarity.neighbours import scores_of_others
 from ctrp_wishart.similarity.views import Similarity
 
-_N_REPEATS = 5  # Of the cross-validation, each with other folds.
+_DRUGS_PER_BLOCK = 256
 _Z_95 = 1.96
 
 
@@ -33,8 +33,8 @@ class Score(NamedTuple):
 
 
 @one_blas_thread()
-def scoreboard(similarity: Similarity, drugs: pd.DataFrame, seed: int) -> pd.DataFrame:
-    """The table ``Results.scoreboard``: each view's ``Score`` rows. ``seed`` fixes the folds."""
+def scoreboard(similarity: Similarity, drugs: pd.DataFrame) -> pd.DataFrame:
+    """The table ``Results.scoreboard``: each view's ``Score`` rows."""
     related = {
         "target": _share_a_term(target_members(drugs)),
         "class": _share_a_term(class_members(drugs)),
@@ -50,7 +50,7 @@ def scoreboard(similarity: Similarity, drugs: pd.DataFrame, seed: int) -> pd.Dat
         for kind, is_related in related.items():
             view_scores += _retrieval(scores, is_related, kind)
         if codes is not None:
-            view_scores += _classification(scores, codes, seed)
+            view_scores += _classification(scores, codes)
         rows += [(view, *score) for score in view_scores]
     if not rows:
         raise InputError("No two drugs share a known target or mechanism. Give them with --drugs.")
@@ -58,72 +58,73 @@ def scoreboard(similarity: Similarity, drugs: pd.DataFrame, seed: int) -> pd.Dat
 
 
 def _share_a_term(members: pd.DataFrame) -> BoolArray:
-    """(n, n), from a table of drugs × terms with 1 where the drug has the term."""
-    has_term = members.to_numpy()
-    is_related: BoolArray = has_term @ has_term.T > 0
+    """(n, n): whether two different drugs have a term in common. ``members`` is drugs × terms."""
+    has_term = sparse.csr_array(members.to_numpy(float))
+    is_related: BoolArray = (has_term @ has_term.T).astype(bool).toarray()
+    np.fill_diagonal(is_related, False)
     return is_related
 
 
 def _retrieval(scores: FloatArray, is_related: BoolArray, kind: str) -> list[Score]:
     """Do related drugs come first? Only drugs that have a relative are asked."""
-    # hits[drug, r] tells whether the drug's neighbour at rank r + 1 is related to it.
-    hits = np.take_along_axis(is_related, ranking(scores), axis=1)
-    hits = hits[hits.any(axis=1)]
-    n_drugs, n_others = hits.shape
-    if n_drugs < 2:
+    asked = np.flatnonzero(is_related.any(axis=1))
+    if len(asked) == 0:
         return []
+    ranks: list[IntArray] = []
+    for start in range(0, len(asked), _DRUGS_PER_BLOCK):
+        block = asked[start : start + _DRUGS_PER_BLOCK]
+        ranks += map(_ranks_of_relatives, scores_of_others(scores, block), is_related[block])
+
+    n_others = len(scores) - 1
+    n_relatives = is_related[asked].sum(axis=1)
     nearest = _share(
         f"nearest_{kind}",
-        value=hits[:, 0].mean(),
-        n=n_drugs,
-        chance=hits.sum(axis=1).mean() / n_others,
+        value=float(np.mean([own[0] == 1 for own in ranks])),
+        n=len(asked),
+        chance=n_relatives.mean() / n_others,
     )
-    return [nearest, _mean_average_precision(f"map_{kind}", hits)]
+    chance = _precision_by_chance(n_relatives, n_others)
+    return [nearest, _mean_average_precision(f"map_{kind}", ranks, chance)]
 
 
-def _mean_average_precision(metric: str, hits: BoolArray) -> Score:
-    """A drug's average precision is the mean, over its hits, of the share of hits up to there."""
-    n_drugs, n_others = hits.shape
-    ranks = np.arange(1, n_others + 1)
-    n_hits = hits.sum(axis=1)
-    precision_at_rank = hits.cumsum(axis=1) / ranks
-    average_precisions = (precision_at_rank * hits).sum(axis=1) / n_hits
-    mean = average_precisions.mean()
-    margin = _Z_95 * average_precisions.std(ddof=1) / np.sqrt(n_drugs)
-
-    # In a random order, a hit at rank r has 1 + (r − 1) · density hits up to there. Dividing by r
-    # and averaging over the ranks gives this.
-    density = (n_hits - 1) / (n_others - 1)
-    harmonic = (1 / ranks).sum()
-    by_chance = (harmonic + density * (n_others - harmonic)) / n_others
-    return Score(
-        metric=metric,
-        n=n_drugs,
-        value=mean,
-        low=max(mean - margin, 0),
-        high=min(mean + margin, 1),
-        chance=by_chance.mean(),
-    )
+def _ranks_of_relatives(scores: FloatArray, is_relative: BoolArray) -> IntArray:
+    """Where one drug's relatives stand in its ranking, from 1. A tie counts against a relative."""
+    relatives = np.sort(-scores[is_relative])
+    strangers = np.sort(-scores[~is_relative])
+    strangers_ahead = np.searchsorted(strangers, relatives, side="right")
+    return strangers_ahead + np.arange(1, len(relatives) + 1)
 
 
-def _classification(scores: FloatArray, codes: IntArray, seed: int) -> list[Score]:
+def _mean_average_precision(metric: str, ranks: list[IntArray], chance: float) -> Score:
+    """A drug's average precision is the mean, over its relatives, of their share up to there."""
+    precisions = np.array([np.mean(np.arange(1, len(own) + 1) / own) for own in ranks])
+    mean = precisions.mean()
+    margin = _Z_95 * precisions.std(ddof=1) / np.sqrt(len(ranks))
+    return Score(metric, len(ranks), mean, max(mean - margin, 0), min(mean + margin, 1), chance)
+
+
+def _precision_by_chance(n_relatives: IntArray, n_others: int) -> float:
+    # In a random order, a relative at rank r has 1 + (r − 1) · density relatives up to there.
+    # Dividing by r and averaging over the ranks gives this.
+    density = (n_relatives - 1) / max(n_others - 1, 1)
+    harmonic = (1 / np.arange(1, n_others + 1)).sum()
+    return float(np.mean((harmonic + density * (n_others - harmonic)) / n_others))
+
+
+def _classification(scores: FloatArray, codes: IntArray) -> list[Score]:
     """How often the predicted class is right: for all annotated drugs, and for confident calls."""
-    kernel = as_kernel(scores)
-    rng = np.random.default_rng(seed)
     is_known = codes >= 0
     truth = codes[is_known]
-    # (repeats, annotated drugs, classes)
-    probabilities = np.array([out_of_fold(kernel, codes, rng)[is_known] for _ in range(_N_REPEATS)])
-    is_right = probabilities.argmax(axis=2) == truth
-    is_confident = probabilities.max(axis=2) >= CONFIDENT
+    probabilities = class_probabilities(as_kernel(scores[np.ix_(is_known, is_known)]), truth)
+    is_right = probabilities.argmax(axis=1) == truth
+    is_confident = probabilities.max(axis=1) >= CONFIDENT
     # The best guess without data is always the largest class.
     chance = np.bincount(truth).max() / len(truth)
 
     accuracies = [_share("class_accuracy", is_right.mean(), len(truth), chance)]
-    n_confident = round(is_confident.sum() / _N_REPEATS)
-    if n_confident > 0:
+    if is_confident.any():
         accuracy = is_right[is_confident].mean()
-        accuracies.append(_share("confident_accuracy", accuracy, n_confident, chance))
+        accuracies.append(_share("confident_accuracy", accuracy, int(is_confident.sum()), chance))
     return accuracies
 
 

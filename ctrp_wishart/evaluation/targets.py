@@ -3,29 +3,73 @@
 import numpy as np
 import pandas as pd
 
-from ctrp_wishart.common.types import FloatArray
+from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.data.annotations import target_members
-from ctrp_wishart.evaluation.left_out import LeftOutRidge
+from ctrp_wishart.evaluation.kernel_ridge import Fold, scored_folds
+from ctrp_wishart.evaluation.target_calibration import TargetCalibration
+from ctrp_wishart.similarity.neighbours import highest_first
 
 _N_LISTED = 10
-_RIDGE = 0.3
+_N_AS_EVIDENCE = 3
+_DECIMALS = 4
 _COLUMNS = {"drug_id": str, "rank": int, "target": str, "probability": float, "evidence": str}
 
 
 def predict_targets(kernel: FloatArray, drugs: pd.DataFrame) -> pd.DataFrame:
-    """The table ``Related.targets``, from an (n, n) kernel."""
+    """The table ``Related.targets``, from an (n, n) kernel.
+
+    A drug's own targets, and whether it has any, take no part in its rows.
+    """
     members = target_members(drugs)
+    if members.empty:
+        return pd.DataFrame(columns=list(_COLUMNS)).astype(_COLUMNS)
     labels = members.to_numpy()
-    rows = []
-    if labels.any():
-        scores = LeftOutRidge(kernel, labels, _RIDGE).scores()
-        for drug, drug_id in enumerate(drugs.index):
-            candidates = np.flatnonzero(labels.sum(axis=0) > labels[drug])
-            best = candidates[np.argsort(-scores[drug, candidates], kind="stable")[:_N_LISTED]]
-            for rank, target in enumerate(best, 1):
-                holders = np.setdiff1d(np.flatnonzero(labels[:, target]), [drug])
-                nearest = holders[np.argsort(-kernel[drug, holders])[:3]]
-                evidence = ";".join(map(str, drugs.index[nearest]))
-                probability = np.clip(scores[drug, target], 0, 1)
-                rows.append((drug_id, rank, members.columns[target], probability, evidence))
-    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    lists = pd.concat([_ranked_lists(fold) for fold in scored_folds(kernel, labels)])
+    lists = lists.sort_values(["drug", "rank"], ignore_index=True)
+    drug = lists["drug"].to_numpy()
+    target = lists["target"].to_numpy()
+
+    lists["drug_id"] = drugs.index[drug]
+    lists["target"] = members.columns[target]
+    lists["evidence"] = _evidence(kernel, labels, drug, target, drugs.index)
+    return lists[list(_COLUMNS)].astype(_COLUMNS)
+
+
+def _ranked_lists(fold: Fold) -> pd.DataFrame:
+    """The fold's lists, with each drug and target given by its position."""
+    example_lists = highest_first(fold.example_scores, _N_LISTED)
+    calibration = TargetCalibration.fit(
+        scores=np.take_along_axis(fold.example_scores, example_lists, axis=1),
+        hits=np.take_along_axis(fold.example_labels, example_lists, axis=1),
+    )
+    lists = highest_first(fold.scores, _N_LISTED)
+    scores = np.take_along_axis(fold.scores, lists, axis=1)
+    probabilities = calibration.probabilities(scores).round(_DECIMALS)
+    row, place = np.nonzero(np.isfinite(scores))
+    return pd.DataFrame(
+        {
+            "drug": fold.drugs[row],
+            "rank": place + 1,
+            "target": lists[row, place],
+            "probability": probabilities[row, place],
+        }
+    )
+
+
+def _evidence(
+    kernel: FloatArray, labels: FloatArray, drugs: IntArray, targets: IntArray, drug_ids: pd.Index
+) -> list[str]:
+    """For each drug and target: the nearest other drug with it, and the next if they are alike."""
+    ids = drug_ids.astype(str).to_numpy()
+    evidence = [""] * len(drugs)
+    for target in np.unique(targets):
+        rows = np.flatnonzero(targets == target)
+        holders = np.flatnonzero(labels[:, target])
+        scores = kernel[np.ix_(drugs[rows], holders)]
+        scores[drugs[rows, np.newaxis] == holders] = -np.inf
+        nearest = highest_first(scores, _N_AS_EVIDENCE)
+        is_named = np.take_along_axis(scores, nearest, axis=1) > 0
+        is_named[:, 0] = True
+        for row, neighbours, named in zip(rows, holders[nearest], is_named, strict=True):
+            evidence[row] = ";".join(ids[neighbours[named]])
+    return evidence

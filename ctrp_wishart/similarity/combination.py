@@ -1,32 +1,37 @@
-"""One score from several views.
-
-    combined = Σ weight · view / Σ weight, over the views that the data allow
-
-With both selectivity and structure, one step of diffusion follows. It links a drug to those that
-act like its chemical relatives.
-"""
-
-from collections.abc import Mapping
-
-import numpy as np
+"""One score from the screen and the structures: their weighted mean."""
 
 from ctrp_wishart.common.types import FloatArray
-from ctrp_wishart.similarity.kernels import blended_with_neighbours, damped, without_gaps
+from ctrp_wishart.similarity.kernels import as_kernel, blended_with_neighbours, damped
 
-# Dose shape says little about mechanism, so it only decides between near ties.
-WEIGHTS = {"dose_shape": 0.02, "selectivity": 1.0, "structure": 0.7}
-"""The views that take part. Plain correlation does not: it is the baseline."""
+# Each is relative to selectivity. Dose shape says little about mechanism, so it takes part only
+# where there are no profiles, and there decides between near ties.
+_STRUCTURE_WEIGHT = 0.7
+_DOSE_SHAPE_WEIGHT = 0.02
 
 _STRUCTURE_KNEE = 3.0
 
 
-def combine_views(views: Mapping[str, FloatArray]) -> FloatArray:
-    """(n, n) scores without gaps, from views by name. Views without a weight are passed over."""
-    parts = {name: without_gaps(views[name]) for name in WEIGHTS if name in views}
-    if "structure" in parts:
-        parts["structure"] = damped(parts["structure"], _STRUCTURE_KNEE)
-    weights = [WEIGHTS[name] for name in parts]
-    mean: FloatArray = np.average(list(parts.values()), axis=0, weights=weights)
-    if "structure" in parts and "selectivity" in parts:
-        return blended_with_neighbours(mean)
-    return mean
+def structure_kernel(structure: FloatArray | None) -> FloatArray | None:
+    """The view of structure as it enters a combination: without gaps, and damped."""
+    if structure is None:
+        return None
+    return damped(as_kernel(structure), _STRUCTURE_KNEE)
+
+
+def combine_selectivity(selectivity: FloatArray, structure: FloatArray | None) -> FloatArray:
+    """The combined kernel. ``structure`` is what ``structure_kernel`` gave.
+
+    A step of diffusion links each drug to those that act like its chemical relatives.
+    """
+    if structure is None:
+        return selectivity
+    mean = (selectivity + _STRUCTURE_WEIGHT * structure) / (1 + _STRUCTURE_WEIGHT)
+    return blended_with_neighbours(mean)
+
+
+def combine_dose_shape(dose_shape: FloatArray, structure: FloatArray | None) -> FloatArray:
+    """The combined kernel of ready-made matrices, which have no profiles."""
+    if structure is None:
+        return dose_shape
+    total = _DOSE_SHAPE_WEIGHT * dose_shape + _STRUCTURE_WEIGHT * structure
+    return total / (_DOSE_SHAPE_WEIGHT + _STRUCTURE_WEIGHT)

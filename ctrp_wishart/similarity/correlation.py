@@ -12,13 +12,27 @@ from ctrp_wishart.common.types import FloatArray, IntArray
 _SHARE_NEEDED = 0.25
 _ALWAYS_NEEDED = 3
 _ALWAYS_ENOUGH = 30
+_NO_VARIATION = 1e-9
 
 
 def correlation_view(values: pd.DataFrame) -> FloatArray:
     """(n, n) correlations of a table of samples × drugs; 0 where too few samples are shared."""
     typical_samples = values.count().median()
     needed = int(np.clip(_SHARE_NEEDED * typical_samples, _ALWAYS_NEEDED, _ALWAYS_ENOUGH))
-    return values.corr(min_periods=needed).fillna(0).to_numpy()
+    measured = values.notna().to_numpy(float)
+    varies = (values.max() > values.min()).to_numpy()
+    z_scores = np.nan_to_num(((values - values.mean()) / values.std()).to_numpy(float) * varies)
+
+    # Entry [a, b] of each sums over the samples that drugs a and b share.
+    counts = np.maximum(measured.T @ measured, 1)
+    sums = z_scores.T @ measured
+    products = z_scores.T @ z_scores - sums * sums.T / counts
+    squares = (z_scores**2).T @ measured - sums**2 / counts
+
+    is_known = (counts >= needed) & (squares > _NO_VARIATION) & (squares.T > _NO_VARIATION)
+    norms = np.sqrt(np.where(is_known, squares * squares.T, np.inf))
+    correlations: FloatArray = (products / norms).clip(-1, 1)
+    return correlations
 
 
 def count_shared_samples(values: pd.DataFrame) -> IntArray:

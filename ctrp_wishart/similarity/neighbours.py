@@ -4,39 +4,58 @@ import numpy as np
 import pandas as pd
 
 from ctrp_wishart.common.types import FloatArray, IntArray
-from ctrp_wishart.similarity.combination import WEIGHTS
 from ctrp_wishart.similarity.views import Similarity
 
-# Beyond every known distance, yet before the drug itself, which is put at infinity.
-_UNKNOWN_DISTANCE = 1e300
+_LISTED_VIEWS = ("dose_shape", "selectivity", "structure")
+# Below every known score, yet above the drug itself, which is put at minus infinity.
+_UNKNOWN_SCORE = -1e300
 
 
-def ranking(scores: FloatArray) -> IntArray:
-    """(n, n − 1) positions: for each drug the others, nearest first and unknown scores last."""
-    distances = np.nan_to_num(-scores, nan=_UNKNOWN_DISTANCE)
-    np.fill_diagonal(distances, np.inf)
-    return np.argsort(distances, axis=1, kind="stable")[:, :-1]
+def highest_first(scores: FloatArray, n: int) -> IntArray:
+    """The columns of each row's ``n`` highest scores, without sorting the rest.
+
+    Of equal scores the earlier column comes first. There are fewer if the rows are shorter.
+    """
+    n_rows, n_columns = scores.shape
+    if n >= n_columns or n == 0:
+        return np.argsort(-scores, axis=1, kind="stable")[:, :n]
+    lowest_kept = np.partition(scores, -n, axis=1)[:, [-n]]
+    rows, columns = np.nonzero(scores >= lowest_kept)
+    order = np.lexsort((-scores[rows, columns], rows))
+    # Ties at the last place leave a row with more than n columns.
+    row_starts = np.searchsorted(rows, np.arange(n_rows))
+    highest: IntArray = columns[order][row_starts[:, np.newaxis] + np.arange(n)]
+    return highest
+
+
+def scores_of_others(scores: FloatArray, drugs: IntArray) -> FloatArray:
+    """The rows of these drugs, ready to rank: unknown scores come last but for the drug's own."""
+    rows = scores[drugs]
+    rows[np.isnan(rows)] = _UNKNOWN_SCORE
+    rows[np.arange(len(drugs)), drugs] = -np.inf
+    return rows
 
 
 def neighbour_table(similarity: Similarity, drugs: pd.DataFrame, n: int) -> pd.DataFrame:
     """One row for each of every drug's ``n`` nearest, by the combined score.
 
-    The columns are drug_id, neighbour_id, rank, score, each view that the score combines, and
+    The columns are drug_id, neighbour_id, rank, score, dose_shape, selectivity, structure and
     shared_samples. What the data do not allow is NaN.
     """
-    nearest = ranking(similarity.views["combined"])[:, :n]
-    n_drugs, n_kept = nearest.shape
-    drug = np.repeat(np.arange(n_drugs), n_kept)
-    neighbour = nearest.ravel()
+    combined = similarity.views["combined"]
+    everyone = np.arange(len(drugs))
+    n_kept = min(n, max(len(drugs) - 1, 0))
+    drug = np.repeat(everyone, n_kept)
+    neighbour = highest_first(scores_of_others(combined, everyone), n_kept).ravel()
     table = pd.DataFrame(
         {
             "drug_id": drugs.index[drug],
             "neighbour_id": drugs.index[neighbour],
-            "rank": np.tile(np.arange(1, n_kept + 1), n_drugs),
-            "score": similarity.views["combined"][drug, neighbour],
+            "rank": np.tile(np.arange(1, n_kept + 1), len(drugs)),
+            "score": combined[drug, neighbour],
         }
     )
-    for name in WEIGHTS:
+    for name in _LISTED_VIEWS:
         view = similarity.views.get(name)
         table[name] = np.nan if view is None else view[drug, neighbour]
     shared = similarity.shared_samples

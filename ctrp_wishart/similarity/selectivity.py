@@ -1,77 +1,75 @@
 """The view of selectivity: do the same samples respond, beyond their sensitivity to any drug?
 
-    r(a, b) = Σ x_a x_b / √(Σ x_a² · Σ x_b²)        score = damped(r · m / (m + m₀))
+    r(a, b) = Σ x_a x_b / √(Σ x_a² · Σ x_b²)        score = damped(r) · √(trust_a · trust_b)
 
-x is a drug's selectivity profile, and the sums run over what was measured for both drugs. m is the
-number of samples that they share, and m₀ a tenth of a typical drug's, so that a correlation over
-few samples counts for less. ``kernels.damped`` then weakens the patterns that many drugs share.
+x is a drug's selectivity profile, and 0 where it was not measured, so that r shrinks as two drugs
+share fewer samples. ``kernels.damped`` weakens the patterns that many drugs share. Trust falls
+from 1 where a profile rests on few samples.
 """
+
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from ctrp_wishart.common.types import FloatArray
-from ctrp_wishart.similarity.correlation import count_shared_samples
-from ctrp_wishart.similarity.kernels import damped
+from ctrp_wishart.similarity.kernels import damped_products
 from ctrp_wishart.similarity.standardising import sensitivity, without_general_sensitivity
 
-# Single doses are noisier than a summary of the whole curve, whose weight is 1.
-_DOSE_WEIGHT = 0.3
-_SHRINKAGE_SHARE = 0.1
+# The knee, as a share of the largest eigenvalue that pure noise would give.
+_KNEE_SHARE = 0.5
+# Trust is about a half for a drug with this share of a typical drug's samples.
+_HALF_TRUST_SHARE = 0.1
+# Two drugs that each affect one sample, and the same one, would otherwise correlate perfectly.
+_FEWEST_UNTIED_SAMPLES = 5
 _TINY_NORM = 1e-12
-_TINY_COUNT = 1e-9
 
 
-def selectivity_view(
-    values: pd.DataFrame, curves: FloatArray | None = None, matrices: FloatArray | None = None
-) -> FloatArray:
-    """(n, n) scores between −1 and 1. The arguments are those of ``views.drug_similarity``."""
-    correlation = _correlation_with_gaps(selectivity_profiles(values, curves, matrices))
+@dataclass(frozen=True, eq=False)
+class Selectivity:
+    """What the view needs to know of each drug."""
 
-    shared = count_shared_samples(values)
-    typical_samples = float(np.median(np.diag(shared)))
-    trust = shared / (shared + _SHRINKAGE_SHARE * typical_samples + _TINY_COUNT)
+    profiles: FloatArray
+    """Samples × drugs; 0 where not measured, and throughout for a drug that does not vary."""
+    trust: FloatArray
+    """For each drug, from 0 to 1."""
+    typical_samples: float
+    """The median number of samples of a drug."""
 
-    # The largest eigenvalue that pure noise would give (Marchenko and Pastur 1967).
-    drugs_per_sample = values.shape[1] / max(typical_samples, 1)
-    noise_edge = (1 + np.sqrt(drugs_per_sample)) ** 2
-    return damped(correlation * trust, knee=noise_edge)
+    @classmethod
+    def of(cls, values: pd.DataFrame) -> Self:
+        """From a table of samples × drugs: lower is more sensitive, and NaN is not measured."""
+        n_samples = values.count().to_numpy()
+        typical_samples = max(float(np.median(n_samples)), 1)
+        share = n_samples / typical_samples
+        coverage = (1 + _HALF_TRUST_SHARE) * share / (share + _HALF_TRUST_SHARE)
 
+        # Censored values tie at one end of the scale. A constant drug ties at both.
+        n_untied = np.minimum(values.lt(values.max()).sum(), values.gt(values.min()).sum())
+        variety = np.asarray(n_untied) / _FEWEST_UNTIED_SAMPLES
+        trust = np.minimum(coverage, 1) * np.minimum(variety, 1)
 
-def selectivity_profiles(
-    values: pd.DataFrame, curves: FloatArray | None = None, matrices: FloatArray | None = None
-) -> FloatArray:
-    """(features, drugs), NaN where not measured: a row per sample, then as many for each dose.
+        varying = pd.DataFrame(np.where(trust > 0, values, np.nan))
+        profiles = without_general_sensitivity(sensitivity(varying))
+        return cls(profiles.fillna(0).to_numpy(), trust, typical_samples)
 
-    A dose weighs by its share of the drug's variance, so that doses without effect add no noise.
-    """
-    blocks = [_selectivity(values)]
-    if curves is not None:
-        by_dose = [pd.DataFrame(responses) for responses in curves.T]
-        variances = _dose_variances(by_dose, matrices)
-        weights = _DOSE_WEIGHT * np.sqrt(variances / variances.sum(axis=0))
-        for responses, weight in zip(by_dose, weights, strict=True):
-            blocks.append(_selectivity(responses) * weight)
-    return np.vstack(blocks)
+    def resampled(self, rng: np.random.Generator) -> Self:
+        """The same drugs on a bootstrap of the samples."""
+        n_samples = len(self.profiles)
+        draws = np.bincount(rng.integers(n_samples, size=n_samples), minlength=n_samples)
+        # Only sums of products matter, so one weighted row stands for a sample's repeats.
+        weighted = self.profiles * np.sqrt(draws)[:, np.newaxis]
+        return replace(self, profiles=weighted[draws > 0])
 
-
-def _selectivity(values: pd.DataFrame) -> FloatArray:
-    return without_general_sensitivity(sensitivity(values)).to_numpy()
-
-
-def _dose_variances(by_dose: list[pd.DataFrame], matrices: FloatArray | None) -> FloatArray:
-    """(doses, drugs) variances over samples; NaN for a drug whose curves tell nothing."""
-    if matrices is not None:
-        return np.diagonal(matrices, axis1=1, axis2=2).T
-    variances = np.array([responses.var().fillna(0) for responses in by_dose])
-    return np.where(variances.any(axis=0), variances, np.nan)
-
-
-def _correlation_with_gaps(profiles: FloatArray) -> FloatArray:
-    measured = np.isfinite(profiles).astype(float)
-    filled = np.nan_to_num(profiles)
-    # squares[a, b] sums drug a's squares over the features that drug b has too.
-    squares = (filled**2).T @ measured
-    norms = np.sqrt(squares * squares.T)
-    correlation: FloatArray = filled.T @ filled / np.maximum(norms, _TINY_NORM)
-    return correlation
+    def view(self) -> FloatArray:
+        """(n, n) scores between −1 and 1, which form a kernel."""
+        norms = np.linalg.norm(self.profiles, axis=0)
+        drugs_per_sample = len(norms) / self.typical_samples
+        noise_edge = (1 + np.sqrt(drugs_per_sample)) ** 2  # Marchenko and Pastur (1967).
+        unit_profiles = self.profiles / np.maximum(norms, _TINY_NORM)
+        scores = damped_products(unit_profiles, knee=_KNEE_SHARE * noise_edge)
+        scores *= np.sqrt(self.trust)
+        scores *= np.sqrt(self.trust)[:, np.newaxis]
+        np.fill_diagonal(scores, 1)
+        return scores

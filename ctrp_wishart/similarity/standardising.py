@@ -6,6 +6,7 @@ import pandas as pd
 _LARGEST_Z = 8.0
 _TAIL_RATE = 0.1
 _TINY = 1e-12
+_SMALLEST_RESIDUAL = 1e-8
 
 
 def standardised(values: pd.DataFrame) -> pd.DataFrame:
@@ -34,4 +35,7 @@ def without_general_sensitivity(z_scores: pd.DataFrame) -> pd.DataFrame:
     products = (z_scores.fillna(0) * general).sum().to_numpy()
     squares = (general**2).sum(axis=0)
     slopes = products / np.maximum(squares, _TINY)
-    return standardised(z_scores - general * slopes)
+    residuals = z_scores - general * slopes
+    # Of a drug that follows the means exactly, only rounding errors are left.
+    residuals.loc[:, residuals.std() < _SMALLEST_RESIDUAL] = np.nan
+    return standardised(residuals)

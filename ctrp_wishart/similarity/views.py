@@ -1,16 +1,20 @@
 """Every view of how alike drugs are that the data allow. No annotation is used."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from ctrp_wishart.common.types import FloatArray, IntArray
-from ctrp_wishart.errors import InputError
-from ctrp_wishart.similarity.combination import combine_views
+from ctrp_wishart.similarity.combination import (
+    combine_dose_shape,
+    combine_selectivity,
+    structure_kernel,
+)
 from ctrp_wishart.similarity.correlation import correlation_view, count_shared_samples
 from ctrp_wishart.similarity.dose_shape import dose_shape_view
-from ctrp_wishart.similarity.selectivity import selectivity_view
+from ctrp_wishart.similarity.selectivity import Selectivity
 from ctrp_wishart.similarity.structure import structure_view
 
 
@@ -24,52 +28,52 @@ class Similarity:
     shared_samples: IntArray | None
     """(n, n) numbers of samples measured with both drugs; None for ready-made matrices."""
 
-    def among(self, positions: IntArray) -> "Similarity":
+    def among(self, positions: IntArray) -> Self:
         """The scores of the drugs at these positions alone."""
+        if np.array_equal(positions, np.arange(len(self.views["combined"]))):
+            return self
         pairs = np.ix_(positions, positions)
         views = {name: scores[pairs] for name, scores in self.views.items()}
         shared = None if self.shared_samples is None else self.shared_samples[pairs]
-        return Similarity(views, shared)
+        return type(self)(views, shared)
 
 
-def drug_similarity(
-    values: pd.DataFrame | None,
-    drugs: pd.DataFrame,
-    *,
-    curves: FloatArray | None = None,
-    matrices: FloatArray | None = None,
-) -> Similarity:
-    """Score every pair of drugs in each view, and in their combination.
+class ProfileScorer:
+    """Scores all pairs of drugs from their profiles, and again from resampled samples.
 
-    Parameters
-    ----------
-    values : DataFrame or None
-        Samples × drugs, such as AUC: lower is more sensitive, and NaN is not measured. The columns
-        are in the order of ``drugs``. None only for ready-made matrices.
-    drugs : DataFrame
-        One row per drug. Only the column ``smiles`` is read, if there is one.
-    curves : ndarray of shape (drugs, samples, doses), optional
-        The responses behind ``values``, which sharpen the view of selectivity.
-    matrices : ndarray of shape (drugs, doses, doses), optional
-        Dose-dose covariances, which add the view of dose shape.
+    ``values`` is samples × drugs: lower is more sensitive, and NaN is not measured. ``drugs`` has
+    a row for each of its columns. Only its column ``smiles`` is read, if there is one.
     """
-    if values is None and matrices is None:
-        raise InputError("Comparing drugs needs responses per sample, or covariance matrices.")
-    views: dict[str, FloatArray] = {}
-    shared_samples = None
-    if matrices is not None:
-        views["dose_shape"] = dose_shape_view(matrices)
-    if values is not None:
-        shared_samples = count_shared_samples(values)
-        views["auc_correlation"] = correlation_view(values)
-        views["selectivity"] = selectivity_view(values, curves, matrices)
 
+    def __init__(self, values: pd.DataFrame, drugs: pd.DataFrame) -> None:
+        self._values = values
+        self._selectivity = Selectivity.of(values)
+        self._structure = structure_view(drugs)
+        self._structure_kernel = structure_kernel(self._structure)
+        self.typical_samples = self._selectivity.typical_samples
+
+    def similarity(self) -> Similarity:
+        """Each view, and their combination."""
+        selectivity = self._selectivity.view()
+        views = {"auc_correlation": correlation_view(self._values), "selectivity": selectivity}
+        if self._structure is not None:
+            # Shows how much of the combination's merit comes from the screen alone.
+            views["without_structure"] = selectivity
+            views["structure"] = self._structure
+        views["combined"] = combine_selectivity(selectivity, self._structure_kernel)
+        return Similarity(views, count_shared_samples(self._values))
+
+    def resampled(self, rng: np.random.Generator) -> FloatArray:
+        """The combined scores from a bootstrap of the samples."""
+        selectivity = self._selectivity.resampled(rng).view()
+        return combine_selectivity(selectivity, self._structure_kernel)
+
+
+def matrix_similarity(matrices: FloatArray, drugs: pd.DataFrame) -> Similarity:
+    """Score every pair of drugs from dose-dose covariances, and from SMILES if there are any."""
+    views = {"dose_shape": dose_shape_view(matrices)}
     structure = structure_view(drugs)
     if structure is not None:
-        if values is not None:
-            # Shows how much of the combination's merit comes from the screen alone.
-            views["without_structure"] = combine_views(views)
         views["structure"] = structure
-
-    views["combined"] = combine_views(views)
-    return Similarity(views, shared_samples)
+    views["combined"] = combine_dose_shape(views["dose_shape"], structure_kernel(structure))
+    return Similarity(views, shared_samples=None)

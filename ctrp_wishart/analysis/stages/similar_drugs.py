@@ -15,9 +15,9 @@ from ctrp_wishart.evaluation.scoreboard import scoreboard
 from ctrp_wishart.records.analysis import N_NEAREST
 from ctrp_wishart.records.related import Related
 from ctrp_wishart.similarity.dose_shape import dose_shape_view
+from ctrp_wishart.similarity.families import cut_among, drug_tree
 from ctrp_wishart.similarity.neighbours import neighbour_table
-from ctrp_wishart.similarity.tree import cut_among
-from ctrp_wishart.similarity.views import Similarity, drug_similarity
+from ctrp_wishart.similarity.views import Similarity, matrix_similarity
 
 SIMILARITY_METHOD = "similarity"
 
@@ -47,9 +47,9 @@ def find_similar_drugs(
     related, similarity = relate_with_scores(profiles, seed, n_resamples)
 
     all_ids = pd.Index(related.drugs["drug_id"])
-    has_profile = data.drugs.index.isin(all_ids)
+    has_profile = data.drugs.index.map(str).isin(all_ids)
     drugs = data.drugs[has_profile]
-    positions = all_ids.get_indexer(drugs.index)
+    positions = all_ids.get_indexer(drugs.index.map(str))
     narrowed = similarity.among(positions)
     if len(drugs) > 1:
         narrowed = _with_dose_shape(narrowed, data.matrices[has_profile])
@@ -60,12 +60,12 @@ def find_similar_drugs(
         steps.skipped["mechanisms"] = related.skipped["mechanisms"]
     else:
         mechanisms = related.mechanisms.iloc[positions].reset_index(drop=True)
-    cuts = cut_among(similarity.views["combined"], positions, ks) if len(drugs) > 1 else {}
+    cuts = cut_among(drug_tree(similarity.views["combined"]), positions, ks)
     return SimilarDrugs(
         related=related,
         nearest=neighbour_table(narrowed, drugs, N_NEAREST),
         mechanisms=mechanisms,
-        scoreboard=steps.attempt("scoreboard", scoreboard, narrowed, drugs, seed),
+        scoreboard=steps.attempt("scoreboard", scoreboard, narrowed, drugs),
         clusterings={
             (SIMILARITY_METHOD, k): pd.Series(labels, index=drugs.index)
             for k, labels in cuts.items()
@@ -81,14 +81,14 @@ def _with_dose_shape(similarity: Similarity, matrices: FloatArray) -> Similarity
 
 def _from_matrices(data: DrugCovariances) -> SimilarDrugs:
     drugs = data.drugs
-    similarity = drug_similarity(None, drugs, matrices=data.matrices)
+    similarity = matrix_similarity(data.matrices, drugs)
     combined = similarity.views["combined"]
     steps = OptionalSteps()
     return SimilarDrugs(
         related=None,
         nearest=neighbour_table(similarity, drugs, N_NEAREST),
-        mechanisms=steps.attempt("mechanisms", predict_mechanisms, combined, drugs, 0),
-        scoreboard=steps.attempt("scoreboard", scoreboard, similarity, drugs, 0),
+        mechanisms=steps.attempt("mechanisms", predict_mechanisms, combined, drugs),
+        scoreboard=steps.attempt("scoreboard", scoreboard, similarity, drugs),
         clusterings={},
         skipped=steps.skipped,
     )
