@@ -10,6 +10,7 @@ import pytest
 from support import cli
 
 import ctrp_wishart as cw
+from ctrp_wishart.analysis.stages.inputs import prepare_inputs
 from ctrp_wishart.analysis.verdict import findings
 from ctrp_wishart.storage.folder import read_profiles_of
 
@@ -169,7 +170,16 @@ def test_two_drugs_are_too_few_for_either_path(annotated):
 def test_edited_covariances_outrank_their_profiles(results):
     data = results.data
     relabelled = cw.analyze(replace(data, drugs=data.drugs.assign(targets="KIT")), **QUICK_EM)
-    assert set(relabelled.similarity.drugs["targets"]) == {"KIT"}
-    assert any("differ from their profiles" in note for note in relabelled.notes)
-    assert not any("differ from their profiles" in note for note in results.notes)
+    is_edited = relabelled.similarity.drugs["targets"] == "KIT"
+    assert is_edited.sum() == len(data.drugs) == len(is_edited) - 1
+
+    negated = cw.analyze(replace(data, auc=-data.auc), **QUICK_EM)
+    np.testing.assert_array_equal(negated.profiles.values, -data.auc)
+    assert any("differs from their profiles" in note for note in negated.notes)
+    assert not any("differs from their profiles" in note for note in results.notes)
     assert cw.analyze(replace(data, auc=None, curves=None), **QUICK_EM).similarity is None
+
+
+def test_every_single_agent_of_ctrp_takes_part(ctrp):
+    inputs = prepare_inputs(ctrp)
+    assert (len(inputs.data.drugs), len(inputs.profiles.drugs), inputs.notes) == (374, 496, [])

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from ctrp_wishart.data.containers import DrugCovariances, Profiles
 
@@ -25,20 +24,24 @@ def profiles_from_auc(data: DrugCovariances) -> Profiles | None:
     )
 
 
-def belong_together(data: DrugCovariances, profiles: Profiles) -> bool:
-    """Whether the profiles say the same of the drugs of ``data`` as ``data`` itself does."""
+def hold_same_values(data: DrugCovariances, profiles: Profiles) -> bool:
+    """Whether the profiles agree with the AUC of ``data``, wherever that is known."""
     if data.auc is None or len(data.auc) != len(profiles.values):
         return False
-    shared = data.drugs.index.intersection(profiles.drugs.index)
-    if shared.empty or _annotations(data.drugs, shared) != _annotations(profiles.drugs, shared):
-        return False
-    own = data.auc.reindex(columns=shared)
-    theirs = profiles.values.reindex_like(own)
+    own = data.auc.to_numpy(float)
+    theirs = profiles.values.reindex_like(data.auc).to_numpy(float)
     # A profile may have a value where the AUC of a whole curve has none.
-    is_known = own.notna().to_numpy()
-    return bool(np.allclose(own.to_numpy(float)[is_known], theirs.to_numpy(float)[is_known]))
+    is_known = np.isfinite(own)
+    return bool(np.allclose(own[is_known], theirs[is_known]))
 
 
-def _annotations(drugs: pd.DataFrame, drug_ids: pd.Index) -> list[list[str]]:
-    table = drugs.reindex(index=drug_ids, columns=_ANNOTATIONS).astype("string").fillna("")
-    return [column.tolist() for _, column in table.items()]
+def annotated_as(data: DrugCovariances, profiles: Profiles) -> Profiles:
+    """The profiles with what ``data.drugs`` says of its drugs, since callers edit that table."""
+    lacking = [name for name in _ANNOTATIONS if name not in data.drugs]
+    drugs = profiles.drugs.drop(columns=lacking, errors="ignore")
+    others = drugs.index.difference(data.drugs.index)
+    for name in data.drugs.columns.intersection(_ANNOTATIONS):
+        of_others = drugs.reindex(index=others, columns=[name])[name]
+        by_drug = of_others.to_dict() | data.drugs[name].to_dict()
+        drugs[name] = drugs.index.map(by_drug)
+    return replace(profiles, drugs=drugs)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ctrp_wishart.data.auc_profiles import belong_together, profiles_from_auc
+from ctrp_wishart.data.auc_profiles import annotated_as, hold_same_values, profiles_from_auc
 from ctrp_wishart.data.containers import DrugCovariances, Profiles, Screen
 from ctrp_wishart.data.covariances import dose_covariances
 from ctrp_wishart.data.profiles import aligned, profiles_of_screen
@@ -13,8 +13,8 @@ from ctrp_wishart.errors import InputError
 _FEWEST_DRUGS = 3
 _NO_CURVES = "These data hold one number per drug and sample, and a dose shape needs every dose."
 _STALE_PROFILES = (
-    "The drugs or the AUC of these covariances differ from their profiles, so similarity uses "
-    "the former, and only the drugs that have a covariance."
+    "The AUC of these covariances differs from their profiles, so similarity uses the AUC, and "
+    "only the drugs that have a covariance."
 )
 
 
@@ -76,12 +76,13 @@ def _from_screen(screen: Screen) -> Inputs:
 def _from_covariances(data: DrugCovariances) -> Inputs:
     notes = []
     profiles = data.profiles
-    if profiles is None or not belong_together(data, profiles):
-        profiles = profiles_from_auc(data)
-        if profiles is not None and data.profiles is not None:
+    if profiles is not None and hold_same_values(data, profiles):
+        profiles = annotated_as(data, aligned(profiles))
+    else:
+        from_auc = profiles_from_auc(data)
+        if from_auc is not None and profiles is not None:
             notes.append(_STALE_PROFILES)
-    if profiles is not None:
-        profiles = aligned(profiles)
+        profiles = None if from_auc is None else aligned(from_auc)
     if len(data.drugs) >= _FEWEST_DRUGS:
         return Inputs(data, profiles, notes=notes)
 
