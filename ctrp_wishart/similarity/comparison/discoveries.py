@@ -14,7 +14,7 @@ import numpy as np
 from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.similarity.comparison.scoring import Scorer
 
-N_SHUFFLES = 499
+N_SHUFFLES = 299
 # A shuffle that ties with a real score counts against it, whichever way it was rounded.
 _ROUNDING = 1e-5
 
@@ -22,19 +22,27 @@ _ROUNDING = 1e-5
 def q_values(scorer: Scorer, profile: FloatArray, falling_scores: FloatArray) -> FloatArray:
     """The q-value of each of ``falling_scores``: all comparable drugs' scores, best first.
 
-    ``profile`` is the compound's selectivity. Shuffling that, and not its raw values, tests for a
-    likeness beyond general sensitivity (Freedman and Lane 1983).
+    ``profile`` is the compound's sensitivity, as one column.
     """
-    # Single precision halves the time, and most of a search is spent here.
-    shuffled = profile.astype(np.float32)[_shuffles(len(profile))]
-    by_chance = np.sort(scorer.comparable_scores(shuffled), axis=None)
-    thresholds = (falling_scores - _ROUNDING).astype(by_chance.dtype)
-    n_as_high = len(by_chance) - np.searchsorted(by_chance, thresholds)
-
+    # Shuffling the values is exact for a compound unrelated to anything, ties included. Shuffling
+    # the residuals suits one that follows general sensitivity (Freedman and Lane 1983).
+    n_as_high = np.maximum(
+        _count_by_chance(scorer, profile, falling_scores),
+        _count_by_chance(scorer, scorer.selectivity(profile), falling_scores),
+    )
     expected_false = (1 + n_as_high) / (1 + N_SHUFFLES)
     rates = expected_false / np.arange(1, len(falling_scores) + 1)
     lowest_from_here_on: FloatArray = np.minimum.accumulate(rates[::-1])[::-1]
     return lowest_from_here_on.clip(max=1)
+
+
+def _count_by_chance(scorer: Scorer, profile: FloatArray, scores: FloatArray) -> IntArray:
+    """For each of ``scores``, how many scores of the shuffled profile are at least as high."""
+    # Single precision halves the time, and most of a search is spent here.
+    shuffled = profile.astype(np.float32).ravel()[_shuffles(len(profile))]
+    by_chance = np.sort(scorer.comparable_scores(shuffled), axis=None)
+    thresholds = (scores - _ROUNDING).astype(by_chance.dtype)
+    return len(by_chance) - np.searchsorted(by_chance, thresholds)
 
 
 @lru_cache(maxsize=1)

@@ -105,12 +105,11 @@ class _Searcher:
                 f"too few shared samples: no reference drug was measured on "
                 f"{FEWEST_SHARED_SAMPLES} of its samples and varies among them"
             )
-        profile = scorer.selectivity(sensitive)
-        if not profile.any():
+        if not scorer.selectivity(sensitive).any():
             return "constant beyond the samples' general sensitivity"
 
-        scores = scorer.scores(profile)[0]
-        matches = self._matches(drug_id, scorer, profile[:, 0], scores)
+        scores = scorer.scores(sensitive)[0]
+        matches = self._matches(drug_id, scorer, sensitive, scores)
         return matches, self._targets(drug_id, scores, len(rows))
 
     def _matches(
