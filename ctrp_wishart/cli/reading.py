@@ -229,7 +229,7 @@ def read(
         try:
             screen = _read_screen(path, drug_table, reading, data_dir)
         except InputError:
-            if not _holds_summaries(path, reading):
+            if not _has_only_profiles(path, reading):
                 raise
         else:
             refuse_options(
@@ -237,7 +237,7 @@ def read(
             )
             return screen
     profiles = read_as_profiles(path, drug_table, reading, data_dir)
-    refuse_options("summaries", asdict(grid))
+    refuse_options("summaries or an unnamed compound", asdict(grid))
     return profiles
 
 
@@ -260,9 +260,10 @@ def _read_screen(
     return cw.read_screen(path, data_dir=data_dir, **arguments)
 
 
-def _holds_summaries(path: Path, reading: Reading) -> bool:
-    """Whether a file that is no screen holds summaries."""
-    from ctrp_wishart.data.readers.profiles import holds_summaries
+def _has_only_profiles(path: Path, reading: Reading) -> bool:
+    """Whether a file that is no screen holds summaries, or the curves of an unnamed compound."""
+    from ctrp_wishart.data.readers.options import Options
+    from ctrp_wishart.data.readers.profiles import holds_one_compound, holds_summaries
     from ctrp_wishart.data.readers.summaries.found import Stated
 
     stated = Stated(
@@ -273,6 +274,9 @@ def _holds_summaries(path: Path, reading: Reading) -> bool:
         samples_in=reading.samples_in,
         sheet=reading.sheet,
     )
+    named = Options(reading.drug_column, reading.sample_column, reading.dose_column)
+    if holds_one_compound(path, named, reading.sheet, reading.encoding):
+        return True
     if reading.format or reading.dose_column:
         return False
     return holds_summaries(path, stated, reading.encoding)

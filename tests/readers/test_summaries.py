@@ -158,6 +158,17 @@ def test_a_single_compound_is_named_after_its_header_or_file(saved):
     assert_values(cw.read_profiles(saved(rows, "X-12.csv")), expected)
 
 
+def test_drugs_under_an_unknown_header_are_not_one_compound():
+    rows = pd.concat([long(viability=AUC**dose).assign(dose=dose) for dose in (1, 2, 4)])
+    with pytest.raises(cw.InputError, match="--drug-column"):
+        cw.read_profiles(rows.rename(columns={"drug": "Stoff"}))
+
+
+def test_cell_lines_that_are_named_like_doses():
+    matrix = AUC.rename(index={"A549": "8-MG-BA", "MCF7": "42-MG-BA"}).sort_index()
+    assert_values(cw.read_profiles(matrix.T, measure="AUC"), matrix)
+
+
 def test_depmap_download(saved):
     ids = [f"ACH-{number:06}" for number in range(len(LINES))]
     matrix = AUC.set_axis(ids).add_suffix(" (BRD:BRD-K37890730-001-15-1)")

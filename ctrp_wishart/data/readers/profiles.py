@@ -12,12 +12,12 @@ from ctrp_wishart.data.containers import DrugCovariances, Profiles, Screen
 from ctrp_wishart.data.profiles import aligned, profiles_of_screen
 from ctrp_wishart.data.readers.checks.rows import filter_rows
 from ctrp_wishart.data.readers.checks.wild_values import check_clip
-from ctrp_wishart.data.readers.columns import candidates
 from ctrp_wishart.data.readers.containers.opening import open_table
 from ctrp_wishart.data.readers.drug_table import with_drug_table
+from ctrp_wishart.data.readers.one_compound import names_no_drug, with_compound
 from ctrp_wishart.data.readers.options import DrugColumns, Options, refuse_options
 from ctrp_wishart.data.readers.screens import read_screen, screen_of_table, within_bounds
-from ctrp_wishart.data.readers.summaries.found import Stated, compound_name
+from ctrp_wishart.data.readers.summaries.found import Stated
 from ctrp_wishart.data.readers.summaries.recognising import has_doses, is_of_summaries
 from ctrp_wishart.data.readers.summaries.sequence import profiles_of_table
 from ctrp_wishart.data.readers.table import Table
@@ -27,7 +27,7 @@ _NAMING = ("drug_column", "sample_column", "response_column")
 
 
 def read_profiles(
-    source: TableSource | Screen | DrugCovariances | Profiles,
+    source: TableSource | pd.Series | Screen | DrugCovariances | Profiles,
     *,
     format: str | None = None,
     drugs: TableSource | None = None,
@@ -65,7 +65,7 @@ def read_profiles(
 
     Parameters
     ----------
-    source : path, DataFrame, Screen, DrugCovariances or Profiles
+    source : path, DataFrame, Series, Screen, DrugCovariances or Profiles
         Anything that ``read_screen`` reads, a table of summaries, or data that are read already.
         A table without a column of drugs is one compound's, named after the file.
     format : str, optional
@@ -161,6 +161,8 @@ def read_profiles(
         refuse_options("data that are read already", given)
         return with_drug_table(_profiles_of(source), drugs, columns)
 
+    if isinstance(source, pd.Series):
+        source = source.to_frame("value" if source.name is None else source.name)
     stated = Stated(
         drug_column, sample_column, response_column, measure, sensitive, samples_in, sheet, drugs
     )
@@ -193,12 +195,10 @@ def read_profiles(
                 status_column=status_column,
             )
         except InputError:
-            table = _table_if_any(source, sheet, encoding)
-            if table is None:
-                raise
-            if _is_one_compounds_screen(table, options):
+            if holds_one_compound(source, options, sheet, encoding):
+                table = open_table(source, sheet, encoding)
                 table.decimal = decimal
-                screen = screen_of_table(_with_compound(table), format, options, where or {})
+                screen = screen_of_table(with_compound(table), format, options, where or {})
                 screen = within_bounds(with_drug_table(screen, drugs, columns), check_clip(clip))
             elif format or dose_column or not holds_summaries(source, stated, encoding):
                 raise
@@ -224,6 +224,16 @@ def holds_summaries(source: TableSource, stated: Stated, encoding: str | None = 
     if stated.sensitive or stated.measure or stated.samples_in:
         return not has_doses(table)
     return is_of_summaries(table, stated)
+
+
+def holds_one_compound(
+    source: TableSource, options: Options, sheet: str | None, encoding: str | None
+) -> bool:
+    """Whether a table that ``read_screen`` refuses has curves, and lacks only a column of drugs."""
+    table = _table_if_any(source, sheet, encoding)
+    if table is None:
+        return False
+    return bool(options.dose_column or has_doses(table)) and names_no_drug(table, options)
 
 
 def _check_choice(flag: str, value: str | None, choices: tuple[str, str]) -> None:
@@ -263,23 +273,3 @@ def _with_row_names(source: TableSource) -> TableSource:
     if source.index.nlevels == 1 and all(map(is_float_dtype, source.dtypes)):
         return source.set_axis(source.index.astype(str))
     return source
-
-
-def _is_one_compounds_screen(table: Table, options: Options) -> bool:
-    has_drugs = options.drug_column or candidates(table, "drug")
-    has_samples = options.sample_column or candidates(table, "sample")
-    return bool(not has_drugs and has_samples and (options.dose_column or has_doses(table)))
-
-
-def _with_compound(table: Table) -> Table:
-    """The table with a last column "drug", which has the same name in every row."""
-    name = compound_name(table)
-    added = len(table.header)
-
-    def load(positions: list[int]) -> list[pd.Series]:
-        own = [position for position in positions if position != added] or [0]
-        loaded = dict(zip(own, table.load(own), strict=True))
-        loaded[added] = pd.Series(name, loaded[own[0]].index)
-        return [loaded[position] for position in positions]
-
-    return replace(table, header=[*table.header, "drug"], load=load)

@@ -23,7 +23,7 @@ _NEARLY_ALL = 0.98
 # Most drugs leave most samples alive, so areas pile up at the insensitive end.
 _PILED_HIGH = 0.6
 _PILED_LOW = 0.35
-_CLEAR_SKEW = 0.5
+_CLEAR_SKEW = 0.2
 _CLEAR_CORRELATION = 0.3
 _FEWEST_VALUES = 20
 # A few potent drugs may well kill most samples.
@@ -120,7 +120,7 @@ def _checked_area(
         return _noted(table, proposed, why)
 
     # The few sensitive samples make the long tail.
-    skew = rows.groupby("drug_id", observed=True)["response"].skew().median()
+    skew = _typical_skew(rows)
     has_wrong_tail = skew > _CLEAR_SKEW if proposed else skew < -_CLEAR_SKEW
     wrong_end = "low" if proposed else "high"
     is_piled_wrongly = _piled_end(rows["response"]) == wrong_end
@@ -144,6 +144,13 @@ def _by_concentrations(rows: pd.DataFrame) -> bool | None:
     correlation = ranks["response"].corr(ranks["concentration"])
     least = max(_CLEAR_CORRELATION, 3 / np.sqrt(len(ranks)))
     return bool(correlation > 0) if abs(correlation) > least else None
+
+
+def _typical_skew(rows: pd.DataFrame) -> float:
+    """The median drug's skew from -1 to 1. By deciles, so that a few wild values do not count."""
+    by_drug = rows.groupby("drug_id", observed=True)["response"]
+    low, middle, high = (by_drug.quantile(share) for share in (0.1, 0.5, 0.9))
+    return float(((high + low - 2 * middle) / (high - low)).median())
 
 
 def _piled_end(values: pd.Series) -> str | None:

@@ -1,7 +1,6 @@
 """What the user says of a table of summaries, and what a layout finds in it."""
 
 from dataclasses import dataclass
-from pathlib import PurePath
 
 import pandas as pd
 
@@ -10,11 +9,6 @@ from ctrp_wishart.data.readers.cells import key, words
 from ctrp_wishart.data.readers.columns import candidates, find_column
 from ctrp_wishart.data.readers.summaries.censored import holds_names
 from ctrp_wishart.data.readers.table import Table
-
-_FILE_ENDINGS = {
-    ".csv", ".tsv", ".txt", ".gz", ".bz2", ".xz", ".zip", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods",
-    ".parquet", ".feather", ".rds", ".rdata",
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -56,19 +50,6 @@ def naming_column(table: Table, role: str, given: str | None) -> str | None:
         if holds_names(column) and not (is_one_of_a_series and _has_only_digits(column)):
             return name
     return None
-
-
-def compound_name(table: Table) -> str:
-    """The name of a table's only compound, which is the file's, with a note."""
-    path = PurePath(table.name)
-    while path.suffix.lower() in _FILE_ENDINGS:
-        path = PurePath(path.stem)
-    name = path.name if table.checksums else "compound"
-    table.notes.append(
-        f"{table.name}: no column names a drug, so all rows are of one compound, called {name!r}. "
-        "--drug-column names a column of drugs."
-    )
-    return name
 
 
 def _numbered_alike(table: Table, name: str) -> list[str]:

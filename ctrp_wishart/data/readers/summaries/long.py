@@ -9,9 +9,10 @@ from ctrp_wishart.data.readers.checks.marks import is_constant_within, where_fla
 from ctrp_wishart.data.readers.columns import find_column
 from ctrp_wishart.data.readers.dose_units import stated_unit
 from ctrp_wishart.data.readers.layouts.layout import naming_columns
+from ctrp_wishart.data.readers.one_compound import compound_name
 from ctrp_wishart.data.readers.sample_ids import describing_columns, sample_details
 from ctrp_wishart.data.readers.summaries.censored import holds_names, holds_numbers, summary_cells
-from ctrp_wishart.data.readers.summaries.found import Stated, Summaries, compound_name
+from ctrp_wishart.data.readers.summaries.found import Stated, Summaries
 from ctrp_wishart.data.readers.summaries.measures import (
     Kind,
     column_measure,

@@ -16,6 +16,8 @@ from ctrp_wishart.data.readers.table import Table
 _MOST_ROWS_PER_PAIR = 1.5
 # Ids that are numbers lie closer together than the steps of a dilution.
 _LEAST_DILUTION = 1.9
+_GREATEST_DILUTION = 10
+_LEAST_SHARE_OF_DOSES = 0.3
 _MOST_COLUMNS_LOOKED_AT = 50
 
 
@@ -25,12 +27,14 @@ def has_doses(table: Table) -> bool:
     if of_doses and (candidates(table, "response") or not summary_columns(table)):
         return True
     headers = [name for name in table.header if is_a_dose(name) and not measures_in(name)]
-    if len(headers) < 2:
+    # Among many cell lines, a few are named like doses.
+    if len(headers) < max(2, _LEAST_SHARE_OF_DOSES * len(table.header)):
         return False
     if not all(name.isdigit() for name in headers):
         return True
     doses = np.unique([float(name) for name in headers if float(name) > 0])
-    return len(doses) > 1 and bool(np.median(doses[1:] / doses[:-1]) >= _LEAST_DILUTION)
+    steps = doses[1:] / doses[:-1]
+    return len(steps) > 1 and _LEAST_DILUTION <= float(np.median(steps)) <= _GREATEST_DILUTION
 
 
 def is_of_summaries(table: Table, stated: Stated) -> bool:

@@ -105,9 +105,10 @@ def _has_column_of_values(table: Table) -> bool:
     """Whether a header names a measure and nothing else, where a matrix has drugs or samples."""
     if len(table.header) > _MOST_COLUMNS_OF_ONE_COMPOUND:
         return False
-    # A matrix may name its measure in the corner.
-    if any(not without_measure(name) for name in summary_columns(table) if name != table.header[0]):
-        return True
+    # A matrix may name its measure in the corner, above the names of its rows.
+    for name in summary_columns(table):
+        if not without_measure(name) and holds_numbers(table.at([table.header.index(name)])[0]):
+            return True
     plain = {"value", "response", "score", "viability", "inhibition"}
     return bool(plain & set(map(key, table.header)) or metric_column(table))
 
