@@ -33,7 +33,8 @@ def test_doubts_are_shown_even_where_no_drug_has_a_covariance(tmp_path):
     few = PLAIN[PLAIN["sample"] == "ZQ-11"].assign(dose=PLAIN["dose"] * 1e7)
     few.to_csv(tmp_path / "few.csv", index=False)
     outcome = cli("inspect", tmp_path / "few.csv")
-    assert outcome.exit_code == 2 and "--dose-unit" in outcome.stdout.splitlines()[-1]
+    assert outcome.exit_code == 0 and "--dose-unit" in outcome.stdout.splitlines()[-1]
+    assert "No dose-shape clusters can be made" in outcome.stdout
 
 
 def test_many_doses_are_shown_in_bins():

@@ -15,6 +15,7 @@ _CELL = re.compile(
     r"(?P<number>[-+−–]?(?:[.,]?\d(?:[\d.,'’\s]*\d)?\.?(?:e[-+]?\d+)?|inf(?:inity)?|∞))"
     r"\s*(?:%|(?P<unit>[^\W\d_]{1,10}(?:/[^\W\d_]{1,2})?))?"
 )
+_MAY_BE_BOUND_OR_UNIT = "[<>≤≥=~≈∞mMLly]"
 _CELLS_TO_GLANCE_AT = 60
 
 
@@ -37,7 +38,9 @@ def holds_names(column: pd.Series) -> bool:
 
 def summary_cells(table: Table, column: pd.Series) -> pd.DataFrame:
     """Each cell's ``response``, whether it ``is_bound``, and its ``unit`` (empty if none)."""
-    if is_numeric_dtype(column) or not column.astype(str).str.contains("[<>≤≥=~≈∞mMLly]").any():
+    if not is_numeric_dtype(column):
+        column = column.astype(str)  # Plain numbers are parsed far faster from this type.
+    if is_numeric_dtype(column) or not column.str.contains(_MAY_BE_BOUND_OR_UNIT).any():
         return pd.DataFrame({"response": numbers(table, column), "is_bound": False, "unit": ""})
     cells = texts(column).astype(object).fillna("")
     parts = {cell: _parts(cell) for cell in cells.unique()}
