@@ -26,7 +26,7 @@ from ctrp_wishart.evaluation.baselines import correlation_tree
 from ctrp_wishart.evaluation.targets import predict_targets
 from ctrp_wishart.similarity.correlation import correlation_view
 from ctrp_wishart.similarity.families import drug_tree
-from ctrp_wishart.similarity.kernels import as_kernel
+from ctrp_wishart.similarity.kernels import as_kernel, sharpened
 
 # Pearson correlation is given the best of these cuts, chosen with the labels.
 PEARSON_CUTS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
@@ -80,7 +80,7 @@ def pearson_figures(profiles: cw.Profiles) -> dict[str, float]:
     tree = drug_tree(scores)
     cuts = [fcluster(tree, 1 - cut, "distance") for cut in PEARSON_CUTS]
     f1 = max(family_f1(labels, profiles.drugs) for labels in cuts)
-    targets = predict_targets(as_kernel(scores), profiles.drugs)
+    targets = predict_targets(sharpened(as_kernel(scores)), scores, profiles.drugs)
     return {"family_f1": f1, **target_figures(targets, profiles.drugs)}
 
 

@@ -50,14 +50,13 @@ def test_left_out_scores_equal_refits_by_scikit_learn():
     rng = np.random.default_rng(0)
     kernel = np.corrcoef(rng.normal(size=(25, 12)))
     labels = (rng.random((25, 3)) < 0.4).astype(float)
-    sharp = (kernel + kernel**2) / 2
     known = np.flatnonzero(labels.any(axis=1))
 
     def refit(drug, pool):
         train = np.setdiff1d(pool, [drug])
         model = KernelRidge(alpha=0.5, kernel="precomputed")
-        model.fit(sharp[np.ix_(train, train)], labels[train])
-        return model.predict(sharp[np.ix_([drug], train)])[0]
+        model.fit(kernel[np.ix_(train, train)], labels[train])
+        return model.predict(kernel[np.ix_([drug], train)])[0]
 
     folds = list(scored_folds(kernel, labels))
     assert sorted(np.concatenate([fold.drugs for fold in folds])) == list(range(25))

@@ -152,7 +152,7 @@ def test_damping_equals_its_definition_from_either_side(shape):
 def test_diffusion_equals_its_dense_form():
     kernel = np.corrcoef(np.random.default_rng(0).normal(size=(30, 20)))
     others = kernel - 9 * np.eye(30)
-    blend = np.eye(30) + np.maximum(others - np.sort(others)[:, [-11]], 0)
+    blend = np.eye(30) + 2 * np.maximum(others - np.sort(others)[:, [-11]], 0)
     expected = with_unit_diagonal(blend @ kernel @ blend.T)
     np.testing.assert_allclose(blended_with_neighbours(kernel), expected)
 

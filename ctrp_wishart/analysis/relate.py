@@ -95,7 +95,7 @@ def relate_with_scores(
     families = _find_families(scorer, combined, drugs.index, seed, n_resamples)
 
     steps = OptionalSteps()
-    targets = predict_targets(combined, drugs)
+    targets = predict_targets(scorer.target_kernel(similarity), combined, drugs)
     if targets.empty:
         steps.skipped["targets"] = "No drug has a known target. Give targets with --drugs."
     related = Related(

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ctrp_wishart.common.types import BoolArray, FloatArray, IntArray
-from ctrp_wishart.similarity.kernels import sharpened, shifted_inverse
+from ctrp_wishart.similarity.kernels import shifted_inverse
 
 N_FOLDS = 10
 
@@ -59,7 +59,7 @@ class _Ridge:
     def __init__(self, kernel: FloatArray, labels: FloatArray) -> None:
         self._labels = labels
         self._is_known = labels.any(axis=1)
-        self._to_known = sharpened(kernel[:, self._is_known])
+        self._to_known = kernel[:, self._is_known]
         self._known_labels = labels[self._is_known]
         self._inverse = shifted_inverse(self._to_known[self._is_known], _RIDGE)
         self._weights = self._inverse @ self._known_labels

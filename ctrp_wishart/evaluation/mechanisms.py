@@ -10,6 +10,7 @@ from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.data.annotations import named_classes
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.kernel_ridge import N_FOLDS, scored_folds
+from ctrp_wishart.similarity.kernels import sharpened
 
 _ABSTAIN_BELOW = 0.5
 _SHARPNESS_BOUNDS = (0, 100)
@@ -67,7 +68,7 @@ def class_probabilities(kernel: FloatArray, codes: IntArray) -> FloatArray:
     """
     labels = (codes[:, np.newaxis] == np.arange(codes.max() + 1)).astype(float)
     probabilities = np.empty(labels.shape)
-    for fold in scored_folds(kernel, labels):
+    for fold in scored_folds(sharpened(kernel), labels):
         sharpness = _best_sharpness(fold.example_scores, fold.example_labels)
         is_candidate = np.isfinite(fold.scores)
         logits = sharpness * np.where(is_candidate, fold.scores, 0)

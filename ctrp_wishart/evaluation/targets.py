@@ -15,8 +15,8 @@ _DECIMALS = 4
 _COLUMNS = {"drug_id": str, "rank": int, "target": str, "probability": float, "evidence": str}
 
 
-def predict_targets(kernel: FloatArray, drugs: pd.DataFrame) -> pd.DataFrame:
-    """The table ``Related.targets``, from an (n, n) kernel.
+def predict_targets(kernel: FloatArray, scores: FloatArray, drugs: pd.DataFrame) -> pd.DataFrame:
+    """The table ``Related.targets``: learnt with ``kernel``, with evidence nearest by ``scores``.
 
     A drug's own targets, and whether it has any, take no part in its rows.
     """
@@ -31,7 +31,7 @@ def predict_targets(kernel: FloatArray, drugs: pd.DataFrame) -> pd.DataFrame:
 
     lists["drug_id"] = drugs.index[drug]
     lists["target"] = members.columns[target]
-    lists["evidence"] = _evidence(kernel, labels, drug, target, drugs.index)
+    lists["evidence"] = _evidence(scores, labels, drug, target, drugs.index)
     return lists[list(_COLUMNS)].astype(_COLUMNS)
 
 
@@ -57,7 +57,7 @@ def _ranked_lists(fold: Fold) -> pd.DataFrame:
 
 
 def _evidence(
-    kernel: FloatArray, labels: FloatArray, drugs: IntArray, targets: IntArray, drug_ids: pd.Index
+    scores: FloatArray, labels: FloatArray, drugs: IntArray, targets: IntArray, drug_ids: pd.Index
 ) -> list[str]:
     """For each drug and target: the nearest other drug with it, and the next if they are alike."""
     ids = drug_ids.astype(str).to_numpy()
@@ -65,10 +65,10 @@ def _evidence(
     for target in np.unique(targets):
         rows = np.flatnonzero(targets == target)
         holders = np.flatnonzero(labels[:, target])
-        scores = kernel[np.ix_(drugs[rows], holders)]
-        scores[drugs[rows, np.newaxis] == holders] = -np.inf
-        nearest = highest_first(scores, _N_AS_EVIDENCE)
-        is_named = np.take_along_axis(scores, nearest, axis=1) > 0
+        to_holders = scores[np.ix_(drugs[rows], holders)]
+        to_holders[drugs[rows, np.newaxis] == holders] = -np.inf
+        nearest = highest_first(to_holders, _N_AS_EVIDENCE)
+        is_named = np.take_along_axis(to_holders, nearest, axis=1) > 0
         is_named[:, 0] = True
         for row, neighbours, named in zip(rows, holders[nearest], is_named, strict=True):
             evidence[row] = ";".join(ids[neighbours[named]])

@@ -1,12 +1,12 @@
-"""One score from the screen and the structures: their weighted mean."""
+"""One score from the screen and the structures."""
 
 from ctrp_wishart.common.types import FloatArray
-from ctrp_wishart.similarity.kernels import as_kernel, blended_with_neighbours, damped
+from ctrp_wishart.similarity.kernels import as_kernel, blended_with_neighbours, damped, sharpened
 
-# Each is relative to selectivity. Dose shape says little about mechanism, so it takes part only
-# where there are no profiles, and there decides between near ties.
-_STRUCTURE_WEIGHT = 0.7
+# Dose shape says little about mechanism, so it takes part only where there are no profiles, and
+# there decides between near ties.
 _DOSE_SHAPE_WEIGHT = 0.02
+_STRUCTURE_WEIGHT = 0.7
 
 _STRUCTURE_KNEE = 3.0
 
@@ -19,14 +19,25 @@ def structure_kernel(structure: FloatArray | None) -> FloatArray | None:
 
 
 def combine_selectivity(selectivity: FloatArray, structure: FloatArray | None) -> FloatArray:
-    """The combined kernel. ``structure`` is what ``structure_kernel`` gave.
+    """The mean of the two kernels. ``structure`` is what ``structure_kernel`` gave.
 
     A step of diffusion links each drug to those that act like its chemical relatives.
     """
     if structure is None:
         return selectivity
-    mean = (selectivity + _STRUCTURE_WEIGHT * structure) / (1 + _STRUCTURE_WEIGHT)
-    return blended_with_neighbours(mean)
+    return blended_with_neighbours((selectivity + structure) / 2)
+
+
+def target_kernel(
+    combined: FloatArray, selectivity: FloatArray, structure: FloatArray | None
+) -> FloatArray:
+    """The kernel that targets are learnt with: half after the diffusion, and half before it.
+
+    Diffusion finds a drug's group, but blurs which of the group is nearest.
+    """
+    if structure is None:
+        return sharpened(combined)
+    return (sharpened(combined) + sharpened((selectivity + structure) / 2)) / 2
 
 
 def combine_dose_shape(dose_shape: FloatArray, structure: FloatArray | None) -> FloatArray:

@@ -6,6 +6,7 @@ from scipy import linalg, sparse
 from ctrp_wishart.common.types import FloatArray
 
 _N_LENDERS = 10
+_LENDING_RATE = 2.0
 # A negative eigenvalue of this size is a rounding error, and a squared length of this size is zero.
 _NEGLIGIBLE = 1e-9
 
@@ -73,7 +74,7 @@ def blended_with_neighbours(kernel: FloatArray) -> FloatArray:
     n_lenders = min(_N_LENDERS, n_drugs - 2)
     nearest = np.argpartition(distances, n_lenders, axis=1)[:, : n_lenders + 1]
     scores = np.take_along_axis(kernel, nearest, axis=1)
-    loans = scores - scores.min(axis=1, keepdims=True)
+    loans = _LENDING_RATE * (scores - scores.min(axis=1, keepdims=True))
 
     borrowers = np.repeat(np.arange(n_drugs), n_lenders + 1)
     lent = sparse.csr_array((loans.ravel(), (borrowers, nearest.ravel())), shape=kernel.shape)

@@ -52,7 +52,7 @@ class Selectivity:
 
         varying = pd.DataFrame(np.where(trust > 0, values, np.nan))
         profiles = without_general_sensitivity(sensitivity(varying))
-        return cls(profiles.fillna(0).to_numpy(), trust, typical_samples)
+        return cls(_with_noisy_samples_muted(profiles), trust, typical_samples)
 
     def resampled(self, rng: np.random.Generator) -> Self:
         """The same drugs on a bootstrap of the samples."""
@@ -73,3 +73,14 @@ class Selectivity:
         scores *= np.sqrt(self.trust)[:, np.newaxis]
         np.fill_diagonal(scores, 1)
         return scores
+
+
+def _with_noisy_samples_muted(profiles: pd.DataFrame) -> FloatArray:
+    """Divide each sample by the root of its spread over drugs, and fill gaps with 0.
+
+    A wide spread is partly noise and partly response, so only half of it is evened out.
+    """
+    # One made-up drug of ordinary spread steadies a sample that few drugs were measured on.
+    variances = ((profiles**2).sum(axis=1) + 1) / (profiles.count(axis=1) + 1)
+    spreads = np.sqrt(variances)
+    return profiles.div(np.sqrt(spreads), axis=0).fillna(0).to_numpy()

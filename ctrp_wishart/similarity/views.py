@@ -11,6 +11,7 @@ from ctrp_wishart.similarity.combination import (
     combine_dose_shape,
     combine_selectivity,
     structure_kernel,
+    target_kernel,
 )
 from ctrp_wishart.similarity.correlation import correlation_view, count_shared_samples
 from ctrp_wishart.similarity.dose_shape import dose_shape_view
@@ -62,6 +63,11 @@ class ProfileScorer:
             views["structure"] = self._structure
         views["combined"] = combine_selectivity(selectivity, self._structure_kernel)
         return Similarity(views, count_shared_samples(self._values))
+
+    def target_kernel(self, similarity: Similarity) -> FloatArray:
+        """The kernel to learn targets with, from what ``similarity()`` gave."""
+        views = similarity.views
+        return target_kernel(views["combined"], views["selectivity"], self._structure_kernel)
 
     def resampled(self, rng: np.random.Generator) -> FloatArray:
         """The combined scores from a bootstrap of the samples."""
