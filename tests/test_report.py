@@ -47,8 +47,8 @@ def page(saved):
 
 def test_sorting_searching_and_opening_a_drug(page):
     page.click("#drug-table th:nth-child(2) button")
-    clusters = page.locator("#drug-table td:nth-child(2)").all_inner_texts()
-    assert clusters == sorted(clusters) and len(clusters) == 40
+    *clusters, off_the_grid = page.locator("#drug-table td:nth-child(2)").all_inner_texts()
+    assert clusters == sorted(clusters) and len(clusters) == 40 and off_the_grid == ""
     page.fill("#search", "<SCRIPT")
     page.click("#drug-table tbody button")
     assert page.inner_text("#card h3") == AWKWARD[0]
@@ -116,7 +116,7 @@ def test_a_card_lists_the_drugs_neighbours_in_order(page, results):
 )
 def test_what_the_data_cannot_support_is_replaced_by_the_reason(results, field):
     skipped = results.skipped | {field: "Too few drugs."}
-    record = replace(results, skipped=skipped, **{field: None})
+    record = replace(results, skipped=skipped, similarity=None, **{field: None})
     paragraphs = []
     for build_section in SECTIONS:
         section = build_section(record)

@@ -14,6 +14,10 @@ from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.wishart import log_determinants
 from ctrp_wishart.records.analysis import AnalysisRecord
 
+NEEDS_CURVES = (
+    "Placing a drug in a dose-shape cluster needs its response at every dose. "
+    "For summaries such as AUC, use `compare`."
+)
 _UNUSUAL_QUANTILE = 0.995
 _ROUNDING_MARGIN = 1e-9
 # Typical variances that differ by this factor point to another response scale.
@@ -100,10 +104,7 @@ def assign(
     """
     model = _shown_model(results, method)
     if not isinstance(screen, Screen | DrugCovariances):
-        raise InputError(
-            "Placing a drug in a dose-shape cluster needs its response at every dose. "
-            "For summaries such as AUC, use `compare`."
-        )
+        raise InputError(NEEDS_CURVES)
     old = results.data
     new = _at_earlier_doses(screen, old, align) if isinstance(screen, Screen) else screen
     warnings = list(new.source.warnings)

@@ -1,7 +1,7 @@
 """The commands that analyse a screen: a simulated one, CTRP, or the user's."""
 
 import tempfile
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -119,7 +119,7 @@ def run(
         data = read(screen, drug_table, reading, grid, resources.data_dir)
         if isinstance(data, cw.Profiles):
             summaries = "summaries, which give no dose-shape clusters"
-            refuse_options(summaries, asdict(grid) | flags_for_clusters(analysis))
+            refuse_options(summaries, flags_for_clusters(analysis))
             return data
         if grid == DoseGrid():
             return data  # If its own grid gives no covariances, the analysis does without.

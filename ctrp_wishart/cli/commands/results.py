@@ -30,10 +30,13 @@ def assign(
     ] = None,
 ) -> None:
     """Place new drugs in an earlier run's clusters; prints CSV."""
+    from ctrp_wishart.analysis.assign import NEEDS_CURVES
     from ctrp_wishart.storage.tables import write_table
 
     results = cw.load_results(folder)
     new_drugs = read(screen, drug_table, reading, DoseGrid())
+    if isinstance(new_drugs, cw.Profiles):
+        raise cw.InputError(f"{screen.name}: {NEEDS_CURVES}")
     placed = cw.assign(results, new_drugs, method=method, align=align)
 
     text = io.StringIO()

@@ -3,10 +3,10 @@
 
 const HEADINGS = {
   name: "Drug",
-  likely_targets: "Likely targets",
-  family: "Family",
   cluster: "Cluster",
   stability: "Stability",
+  family: "Family",
+  likely_targets: "Likely targets",
   moa: "Annotated mechanism",
   targets: "Targets",
   likely: "Likely mechanism",
