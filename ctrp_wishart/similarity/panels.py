@@ -13,7 +13,7 @@ from ctrp_wishart.similarity.comparison.library import Library, build_library
 from ctrp_wishart.similarity.comparison.profiles import TINY
 
 # The variance of one measurement's noise, where an average sample's signal has variance 1.
-_NOISE = 0.5
+_NOISE = 2.0
 # A drug's own pattern counts a little, for references whose drugs have nothing in common.
 _OWN_WEIGHT = 0.1
 
@@ -43,11 +43,12 @@ def choose_samples(reference: Profiles, n: int, candidates: pd.Index) -> list[st
 def _signals(library: Library) -> FloatArray:
     """(samples, drugs): what other drugs confirm of each response, so that noise attracts nothing.
 
-    A sample counts by the share of drugs measured on it, since it cannot help to find the others.
+    A sample counts for less if few drugs were measured on it, since it cannot help to find the
+    others. A drug counts for less if it has no close relative.
     """
     confirmed = library.foretold + _OWN_WEIGHT * library.selectivity
     coverage = library.measured.mean(axis=1, keepdims=True)
-    signals = confirmed * library.measured * coverage
+    signals = confirmed * library.measured * coverage**2 * np.sqrt(library.kinship + TINY)
     mean_variance = np.sum(signals**2) / len(signals)
     scaled: FloatArray = signals / np.sqrt(mean_variance + TINY)
     return scaled

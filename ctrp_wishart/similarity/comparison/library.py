@@ -16,7 +16,7 @@ from ctrp_wishart.similarity.comparison.profiles import (
 # The mean of fewer drugs is mostly those drugs' own patterns.
 _FEWEST_DRUGS_FOR_GENERAL = 8
 _RIDGE = 2.0
-_N_PATTERNS = 50
+_N_PATTERNS = 10
 _KNEE_PER_DRUG_AND_SAMPLE = 5.0
 _LOWEST_KNEE = 2.5
 _VARIANCE_FLOOR = 0.1

@@ -6,7 +6,7 @@ from ctrp_wishart.common.types import BoolArray, FloatArray
 
 TINY = 1e-9
 
-_LARGEST_Z = 4.0
+_LARGEST_Z = 6.0
 _TAIL_RATE = 0.2
 
 
