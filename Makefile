@@ -14,7 +14,7 @@ demo: install
 	$(BIN)/ctrp-wishart demo -o out-demo --force
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

@@ -10,6 +10,7 @@ from ctrp_wishart.cli import main
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"```(python|sh)\n(.*?)```", re.DOTALL)
 COMMAND = re.compile(r"^(?:\.venv/bin/)?ctrp-wishart (.*)", re.MULTILINE)
+ANALYSES = ("ctrp", "demo", "run")
 QUICK = ["--k", "2", "--methods", "bayes", "--draws", "100", "--resamples", "2"]
 
 
@@ -22,7 +23,9 @@ def run(language, code):
         exec(code, {})
     for line in COMMAND.findall(code) if language == "sh" else ():
         words = shlex.split(line, comments=True)
-        result = CliRunner().invoke(main, words + QUICK * ("-o" in words), catch_exceptions=False)
+        result = CliRunner().invoke(
+            main, words + QUICK * (words[0] in ANALYSES), catch_exceptions=False
+        )
         assert result.exit_code == 0, result.stderr
         print(result.stdout)
 
@@ -38,6 +41,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, request, capsys):
     monkeypatch.chdir(tmp_path)
     if page.name == "README.md":  # The tutorial's files stand in for the reader's own.
         run(*examples(ROOT / "docs/new-screen.md")[0])
+        run(*examples(ROOT / "docs/compare.md")[1])
     for example in examples(page):
         run(*example)
     assert capsys.readouterr().out.strip()

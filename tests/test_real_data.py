@@ -131,3 +131,8 @@ def test_an_r_list_with_its_drug_table(ctrp, shared):
     )
     np.testing.assert_allclose(data.matrices, ctrp.matrices)
     assert data.drugs["moa"].tolist() == ctrp.drugs["moa"].tolist()
+
+
+def test_the_papers_targets_are_ctrps_own(ctrp, shared):
+    own = cw.load_reference("ctrp", data_dir=shared / "data").drugs["targets"][ctrp.drugs.index]
+    assert ctrp.drugs["targets"].fillna("").tolist() == own.fillna("").tolist()

@@ -96,10 +96,11 @@ def test_what_needs_clusters_says_why_there_are_none(bare_folder, screen, result
         cw.assign(results, bare.profiles)
 
 
-@pytest.mark.parametrize("flag", [("--k", "3"), ("--align", "rank"), ("--gate", "all")])
-def test_flags_for_clusters_are_refused_for_summaries(auc_file, tmp_path, flag):
-    ran = cli("run", auc_file, "-o", tmp_path / "out", *flag)
-    assert ran.exit_code == 2 and f"{flag[0]} does not apply" in ran.stderr
+def test_flags_for_clusters_do_not_pass_in_silence(auc_file, tmp_path):
+    ran = cli("run", auc_file, "-o", tmp_path / "out", "--align", "rank")
+    assert ran.exit_code == 2 and "--align does not apply" in ran.stderr
+    ran = cli("run", auc_file, "-o", tmp_path / "out", "--k", "3", "--seed", "1")
+    assert ran.exit_code == 0 and ran.stderr.count("has no effect") == 1
 
 
 def test_an_unannotated_drug_gets_its_groups_target(annotated, tmp_path):

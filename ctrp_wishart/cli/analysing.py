@@ -1,7 +1,7 @@
 """The flags of the commands that fit models, and the steps from data to a results folder."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +11,7 @@ import ctrp_wishart as cw
 from ctrp_wishart.cli.command import recorded_command
 from ctrp_wishart.cli.flags import DataDir, Quiet
 from ctrp_wishart.cli.parameters import Flag, OptionGroup
+from ctrp_wishart.cli.printing import print_warnings
 from ctrp_wishart.cli.values import PATH, k_range, names
 from ctrp_wishart.records.settings import GATES, METHODS, PRESETS, STRUCTURES
 
@@ -93,11 +94,10 @@ class Resources(OptionGroup):
     data_dir: DataDir = None
 
 
-def flags_for_clusters(analysis: Analysis) -> dict[str, bool]:
-    """Whether each flag that bears only on the dose-shape clusters was changed, by its name."""
-    defaults = Analysis()
-    names = ("k", "methods", "preset", "structure", "gate", "draws")
-    return {name: getattr(analysis, name) != getattr(defaults, name) for name in names}
+def flags_for_clusters(analysis: Analysis) -> list[str]:
+    """The flags that were changed and bear only on the dose-shape clusters."""
+    defaults = asdict(Analysis(seed=analysis.seed, resamples=analysis.resamples))
+    return [f"--{name}" for name, value in asdict(analysis).items() if value != defaults[name]]
 
 
 def analyse(
@@ -120,8 +120,7 @@ def analyse(
     with cw.dask_cluster(resources.scheduler):
         data = load()
         # Before the wait, and even with --quiet: a doubt is no progress message.
-        for warning in data.source.warnings:
-            echo(f"Warning: {warning}", err=True)
+        print_warnings(data.source.warnings)
         results = cw.analyze(
             data,
             k=analysis.k,

@@ -184,7 +184,9 @@ def auc_tables(
 
 
 def _read_published_compounds(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, sep=";", dtype=str, encoding="utf-8-sig")
+    compounds = pd.read_csv(path, sep=";", dtype=str, encoding="utf-8-sig")
+    # A spreadsheet took the gene TOP1 for one Tongan paʻanga. CTRP's own table has TOP1.
+    return compounds.replace({"gene_symbol_of_protein_target": {"TOP 1,00": "TOP1"}})
 
 
 def _read_line_names(files: dict[str, Path]) -> pd.Series:

@@ -38,7 +38,7 @@ def find_drug(drugs: pd.DataFrame, query: str) -> str:
         suggestions = drugs["name"][names.isin(close_names)]
         advice = f"Did you mean {some_of(suggestions)}?"
     else:
-        advice = "See drugs.csv and excluded.csv."
+        advice = "See similarity/drugs.csv and excluded.csv."
     raise InputError(f"No analysed drug is named {query!r}. {advice}")
 
 

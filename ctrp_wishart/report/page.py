@@ -30,11 +30,11 @@ def write_page(
     The ``findings`` open the page, grouped by topic. A ``watermark`` goes across each figure.
     """
     figures_folder = folder / "figures"
-    figures_folder.mkdir(exist_ok=True)
     renderings = {}
     for section in sections:
         for block in section.blocks:
             if isinstance(block, Plot):
+                figures_folder.mkdir(exist_ok=True)
                 renderings[block.name] = render(block, figures_folder, watermark)
 
     environment = jinja2.Environment(

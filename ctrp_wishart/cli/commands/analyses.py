@@ -11,6 +11,7 @@ import ctrp_wishart as cw
 from ctrp_wishart.cli.analysing import Analysis, Output, Resources, analyse, flags_for_clusters
 from ctrp_wishart.cli.flags import ScreenFile
 from ctrp_wishart.cli.parameters import Flag, OptionGroup
+from ctrp_wishart.cli.printing import print_warnings
 from ctrp_wishart.cli.reading import DoseGrid, DrugTable, Reading, covariances, read
 from ctrp_wishart.cli.values import PATH, numbers
 
@@ -113,13 +114,15 @@ def run(
     Summaries give neighbours, families and targets, but no dose-shape clusters. To see first how
     the file is read, use `inspect`.
     """
-    from ctrp_wishart.data.readers.options import refuse_options
 
     def load() -> cw.Screen | cw.DrugCovariances | cw.Profiles:
         data = read(screen, drug_table, reading, grid, resources.data_dir)
         if isinstance(data, cw.Profiles):
-            summaries = "summaries, which give no dose-shape clusters"
-            refuse_options(summaries, flags_for_clusters(analysis))
+            # Not refused, so that one script can run screens of both kinds.
+            print_warnings(
+                f"{flag} has no effect on summaries, which give no dose-shape clusters."
+                for flag in flags_for_clusters(analysis)
+            )
             return data
         if grid == DoseGrid():
             return data  # If its own grid gives no covariances, the analysis does without.

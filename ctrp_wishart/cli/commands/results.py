@@ -1,6 +1,5 @@
 """The commands that work from an earlier run's results folder."""
 
-import io
 from typing import Annotated
 
 from click import echo
@@ -8,6 +7,7 @@ from click import echo
 import ctrp_wishart as cw
 from ctrp_wishart.cli.flags import ResultsFolder, ScreenFile
 from ctrp_wishart.cli.parameters import Argument, Flag
+from ctrp_wishart.cli.printing import print_csv, print_warnings
 from ctrp_wishart.cli.reading import ALIGNMENT, DoseGrid, DrugTable, Reading, read
 
 
@@ -31,7 +31,6 @@ def assign(
 ) -> None:
     """Place new drugs in an earlier run's clusters; prints CSV."""
     from ctrp_wishart.analysis.assign import NEEDS_CURVES
-    from ctrp_wishart.storage.tables import write_table
 
     results = cw.load_results(folder)
     new_drugs = read(screen, drug_table, reading, DoseGrid())
@@ -39,12 +38,8 @@ def assign(
         raise cw.InputError(f"{screen.name}: {NEEDS_CURVES}")
     placed = cw.assign(results, new_drugs, method=method, align=align)
 
-    text = io.StringIO()
-    write_table(placed.table, text)
-    # As bytes, so that the CSV is UTF-8 whatever the terminal's encoding.
-    echo(text.getvalue().encode(), nl=False)
-    for warning in placed.warnings:
-        echo(f"Warning: {warning}", err=True)
+    print_csv(placed.table)
+    print_warnings(placed.warnings)
     for row in placed.excluded.itertuples():
         echo(f"Left out {row.name}: {row.reason}", err=True)
 
