@@ -44,14 +44,17 @@ def scoreboard(similarity: Similarity, drugs: pd.DataFrame) -> pd.DataFrame:
     except InputError:  # Too few classes. The prediction of mechanisms reports that.
         codes = None
 
-    rows = []
+    by_view: dict[str, list[Score]] = {}
     for view, scores in similarity.views.items():
-        view_scores = []
+        if view == "without_structure":  # Selectivity is all that is left to combine.
+            by_view[view] = by_view["selectivity"]
+            continue
+        by_view[view] = []
         for kind, is_related in related.items():
-            view_scores += _retrieval(scores, is_related, kind)
+            by_view[view] += _retrieval(scores, is_related, kind)
         if codes is not None:
-            view_scores += _classification(scores, codes)
-        rows += [(view, *score) for score in view_scores]
+            by_view[view] += _classification(scores, codes)
+    rows = [(view, *score) for view, view_scores in by_view.items() for score in view_scores]
     if not rows:
         raise InputError("No two drugs share a known target or mechanism. Give them with --drugs.")
     return pd.DataFrame(rows, columns=["view", *Score._fields])

@@ -23,6 +23,9 @@ _KNEE_SHARE = 0.5
 _HALF_TRUST_SHARE = 0.1
 # Two drugs that each affect one sample, and the same one, would otherwise correlate perfectly.
 _FEWEST_UNTIED_SAMPLES = 5
+# Among few drugs a sample's spread is mostly response. So it is pulled towards the usual spread,
+# as if by this many more drugs.
+_PRIOR_DRUGS = 100
 _TINY_NORM = 1e-12
 
 
@@ -80,7 +83,7 @@ def _with_noisy_samples_muted(profiles: pd.DataFrame) -> FloatArray:
 
     A wide spread is partly noise and partly response, so only half of it is evened out.
     """
-    # One made-up drug of ordinary spread steadies a sample that few drugs were measured on.
-    variances = ((profiles**2).sum(axis=1) + 1) / (profiles.count(axis=1) + 1)
+    squares = (profiles**2).sum(axis=1)
+    variances = (squares + _PRIOR_DRUGS) / (profiles.count(axis=1) + _PRIOR_DRUGS)
     spreads = np.sqrt(variances)
     return profiles.div(np.sqrt(spreads), axis=0).fillna(0).to_numpy()
