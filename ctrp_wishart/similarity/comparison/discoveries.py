@@ -10,6 +10,7 @@ ties and outliers, so no shape of the tail is assumed.
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.similarity.comparison.scoring import Scorer
@@ -17,6 +18,8 @@ from ctrp_wishart.similarity.comparison.scoring import Scorer
 N_SHUFFLES = 299
 # A shuffle that ties with a real score counts against it, whichever way it was rounded.
 _ROUNDING = 1e-5
+# Single precision halves the time, and most of a search is spent on the shuffles.
+_FAST_PRECISION: DTypeLike = np.float32
 
 
 def q_values(scorer: Scorer, profile: FloatArray, falling_scores: FloatArray) -> FloatArray:
@@ -38,8 +41,7 @@ def q_values(scorer: Scorer, profile: FloatArray, falling_scores: FloatArray) ->
 
 def _count_by_chance(scorer: Scorer, profile: FloatArray, scores: FloatArray) -> IntArray:
     """For each of ``scores``, how many scores of the shuffled profile are at least as high."""
-    # Single precision halves the time, and most of a search is spent here.
-    shuffled = profile.astype(np.float32).ravel()[_shuffles(len(profile))]
+    shuffled = profile.astype(_FAST_PRECISION).ravel()[_shuffles(len(profile))]
     by_chance = np.sort(scorer.comparable_scores(shuffled), axis=None)
     thresholds = (scores - _ROUNDING).astype(by_chance.dtype)
     return len(by_chance) - np.searchsorted(by_chance, thresholds)

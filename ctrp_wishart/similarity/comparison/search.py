@@ -137,7 +137,7 @@ class _Searcher:
         poll = hold_poll(scores[np.newaxis], self._annotations, n_samples)
         probabilities = self._calibration.probabilities(poll, n_samples)
 
-        rows = []
+        rows: list[tuple[str, int, str, float, str]] = []
         for target, probability in zip(poll.targets[0], probabilities[0], strict=True):
             voters = [drug for drug in self._drugs_by_target[target] if scores[drug] > 0]
             voters.sort(key=lambda drug: -scores[drug])
