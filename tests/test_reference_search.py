@@ -172,11 +172,12 @@ def test_panels_are_nested_and_keep_to_the_candidates(reference):
     assert sorted(choose_samples(reference, 999, candidates)) == list(candidates)
 
 
-def test_a_panel_avoids_thinly_measured_samples_and_twins(reference):
+def test_a_panel_puts_off_thinly_measured_samples_and_twins(reference):
     first, second = choose_samples(reference, 2, SAMPLES)
     values = reference.values.copy()
     values.loc["twin"] = values.loc[second]
     values.loc[first, values.columns[FAMILY_SIZE:]] = np.nan
     panel = choose_samples(as_profiles(values), 12, values.index)
     assert first not in panel
-    assert len({"twin", second} & set(panel)) == 1
+    # A twin only repeats a measurement, so other samples come between the two.
+    assert len({"twin", second} & set(panel[:3])) == 1
