@@ -101,9 +101,8 @@ def _spellings_by_reference_sample(
         )
     if not is_found.all():
         missing = samples["sample"][~is_found]
-        _warn(
-            f"{len(missing)} candidates match no line of {reference.source.name}: {some_of(missing)}."
-        )
+        shown = some_of(missing)
+        _warn(f"{len(missing)} candidates match no line of {reference.source.name}: {shown}.")
     found = samples[is_found].drop_duplicates("reference_sample")
     return found.set_index("reference_sample")["sample"]
 
