@@ -36,7 +36,7 @@ def run(language, code):
     ids=lambda page: page.name,
 )
 def test_the_examples_run(page, tmp_path, monkeypatch, request, capsys):
-    if any("erlotinib" in code for _, code in examples(page)):
+    if any(re.search("erlotinib|load_reference", code) for _, code in examples(page)):
         monkeypatch.setenv("CTRP_WISHART_DATA", str(request.getfixturevalue("shared") / "data"))
     monkeypatch.chdir(tmp_path)
     if page.name == "README.md":  # The tutorial's files stand in for the reader's own.

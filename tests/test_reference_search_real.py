@@ -32,7 +32,7 @@ def test_designed_lines_beat_random_ones(task):
     designed = comparing.on_designed_panel(task, 50)
     at_random = comparing.on_random_panels(task, 50, n_draws=6)
     designed_rate = comparing.hit_rate(task, comparing.by_compare, designed)
-    assert designed_rate > comparing.hit_rate(task, comparing.by_compare, at_random) + 0.03
+    assert designed_rate > comparing.hit_rate(task, comparing.by_compare, at_random) + 0.08
 
 
 @pytest.mark.parametrize(("size", "n_draws"), [(25, 6), (50, 3), (483, 1)])

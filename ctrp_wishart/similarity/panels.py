@@ -47,6 +47,9 @@ def _signals(library: Library) -> FloatArray:
     others. A drug counts for less if it has no close relative.
     """
     confirmed = library.foretold + _OWN_WEIGHT * library.selectivity
+    # A sample tells of the drugs to which it is sensitive. Its resistance is mostly noise.
+    confirmed = np.maximum(confirmed, 0)
+    confirmed -= confirmed.mean(axis=0)
     coverage = library.measured.mean(axis=1, keepdims=True)
     signals = confirmed * library.measured * coverage**2 * np.sqrt(library.kinship + TINY)
     mean_variance = np.sum(signals**2) / len(signals)
