@@ -172,7 +172,7 @@ def test_relabelling_undoes_any_renaming_of_the_components():
     gate = Gate.from_covariates(None, len(matrices))
     target = posterior_target(cw.Prior(), matrices, gate, K, experts=False, fixed_dof=True)
     state = initial_state(target, labels, dof)
-    draws = Draws.empty(50, state)
+    draws = Draws.empty(50, state, keep_labels=True)
     SAMPLERS["paper"](target, state, draws, 0, 0, rng)
 
     rows = np.arange(50)[:, None]
@@ -183,6 +183,7 @@ def test_relabelling_undoes_any_renaming_of_the_components():
         coefficients=draws.coefficients[rows, renaming],
         sizes=draws.sizes[rows, renaming],
         log_likelihood=draws.log_likelihood,
+        labels=renaming.argsort(axis=1)[rows, draws.labels],
     )
     for found, original in zip(relabel(target, renamed, keep_order=False), draws, strict=True):
         np.testing.assert_array_equal(found, original)

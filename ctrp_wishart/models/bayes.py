@@ -29,6 +29,7 @@ from ctrp_wishart.models.mcmc.state import Draws, Target
 from ctrp_wishart.models.model_file import savable
 from ctrp_wishart.models.posterior_tables import as_datatree, summary_table
 from ctrp_wishart.models.priors import Prior, posterior_target
+from ctrp_wishart.models.proposals import with_set_widths
 from ctrp_wishart.models.starts import Init, given_start
 from ctrp_wishart.models.validation import seed_sequence
 from ctrp_wishart.models.wishart import ENTRIES, natural_parameters, scales_from_natural, unpack
@@ -42,6 +43,11 @@ _LOO_DRAWS = 4000
 
 class BayesianEstimator(WishartEstimator):
     """What the two Bayesian estimators share. They explain settings and attributes."""
+
+    # Models that release 0.1.0 saved or pickled lack these settings, and find them here.
+    keep_labels: bool = False
+    dof_width: ArrayLike | None = None
+    gate_width: ArrayLike | None = None
 
     posterior_: dict[str, FloatArray]
     max_r_hat_: float
@@ -64,6 +70,9 @@ class BayesianEstimator(WishartEstimator):
         n_warmup: int = 1000,
         dof: ArrayLike | None = None,
         init: Init | None = None,
+        keep_labels: bool = False,
+        dof_width: ArrayLike | None = None,
+        gate_width: ArrayLike | None = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
         random_state: Seed = None,
@@ -77,6 +86,9 @@ class BayesianEstimator(WishartEstimator):
         self.n_warmup = n_warmup
         self.dof = dof
         self.init = init
+        self.keep_labels = keep_labels
+        self.dof_width = dof_width
+        self.gate_width = gate_width
         self.n_jobs = n_jobs
         self.progress = progress
         self.random_state = random_state
@@ -139,7 +151,8 @@ class BayesianEstimator(WishartEstimator):
         -------
         xarray.DataTree
             The group ``posterior``, and the group ``log_likelihood``, whose variable ``matrices``
-            has a value for each chain, draw and item.
+            has a value for each chain, draw and item. With ``keep_labels``, ``posterior`` holds
+            ``labels`` over the same axes.
         """
         check_is_fitted(self)
         every_draw = self.posterior_["log_likelihood"].size
@@ -159,6 +172,7 @@ class BayesianEstimator(WishartEstimator):
             experts=self.uses_covariates,
             fixed_dof=fixed_dof is not None,
         )
+        target = with_set_widths(target, gate, self.dof_width, self.gate_width)
         draws = self._run_chains(target, EMSearch(matrices, self.n_components, fixed_dof))
         # Different fixed ν already tell the components apart, in the user's order.
         keep_order = fixed_dof is not None and bool(np.ptp(fixed_dof) > 0)
@@ -173,6 +187,14 @@ class BayesianEstimator(WishartEstimator):
     def _check_settings(self) -> None:
         if self.sampler not in SAMPLERS:
             raise InputError(f'sampler is {self.sampler!r}. Use "collapsed" or "paper".')
+        for name, width in (("dof_width", self.dof_width), ("gate_width", self.gate_width)):
+            if width is not None and self.sampler != "paper":
+                raise InputError(
+                    f"{name} is set, but the {self.sampler} sampler takes no random-walk steps. "
+                    'Leave it out, or use sampler="paper".'
+                )
+        if not isinstance(self.keep_labels, bool | np.bool_):
+            raise InputError(f"keep_labels is {self.keep_labels!r}. Give True or False.")
         check_count(self.n_chains, "n_chains")
         check_count(self.n_warmup, "n_warmup", minimum=0)
         check_count(self.n_draws, "n_draws", minimum=_FEWEST_DRAWS)
@@ -187,7 +209,9 @@ class BayesianEstimator(WishartEstimator):
         if self.init is not None:
             given = given_start(self.init, target.features, self.n_components, target.p)
         begin = partial(start_chain, target, search, given, self.sampler, n_warmup)
-        run = partial(run_chain, target, self.sampler, n_warmup, n_draws)
+        run = partial(
+            run_chain, target, self.sampler, n_warmup, n_draws, keep_labels=self.keep_labels
+        )
 
         n_sweeps = len(seeds) * (n_warmup + n_draws)
         with progress_bar("Sampling", n_sweeps, self.progress) as advance:
@@ -214,6 +238,8 @@ class BayesianEstimator(WishartEstimator):
             posterior["weights"] = np.exp(draws.coefficients.squeeze(axis=-1))
             self.weights_ = posterior["weights"].mean(axis=0)
         posterior["log_likelihood"] = draws.log_likelihood + log_jacobian
+        if self.keep_labels:
+            posterior["labels"] = draws.labels  # type: ignore[assignment]  # The only integers.
         self.posterior_ = {
             name: values.reshape(self.n_chains, self.n_draws, *values.shape[1:])
             for name, values in posterior.items()
@@ -308,6 +334,15 @@ class BayesianWishartMixture(BayesianEstimator):
     init : array-like or dict, optional
         A start that replaces the search: n labels from 0, (n, K) probabilities, or a dict of
         ``dof``, ``scales`` and optionally ``weights``.
+    keep_labels : bool, default False
+        Whether to keep every draw of the items' components, as ``posterior_["labels"]``: 16-bit
+        integers of shape (n_chains, n_draws, n). The other draws are the same either way.
+    dof_width : float or array-like of shape (K,), optional
+        For ``sampler="paper"``: the standard deviation of the random walk on log ν, which is
+        then not tuned. K values follow the components as the chains hold them (the order of
+        ``init``), before relabelling. By default warm-up tunes it.
+    gate_width : None
+        Only a mixture of experts has a gate, so any other value is refused.
     n_jobs : int, optional
         How many chains run at once: one by default, and -1 for every core. The result is the same.
     progress : bool, optional
@@ -341,7 +376,7 @@ class BayesianWishartMixture(BayesianEstimator):
         The troubles of the fit, each with its remedy.
     posterior_ : dict of str to ndarray
         The draws of ``dof``, ``scales``, ``weights`` and ``log_likelihood``, each with the
-        leading axes (n_chains, n_draws).
+        leading axes (n_chains, n_draws). With ``keep_labels``, also ``labels``.
     max_r_hat_ : float
         The highest R-hat of the log-likelihood and of the occupied components' ν.
     min_ess_ : float
@@ -406,6 +441,16 @@ class BayesianWishartMoE(BayesianEstimator):
     init : array-like or dict, optional
         A start that replaces the search: n labels from 0, (n, K) probabilities, or a dict of
         ``dof``, ``scales`` and optionally ``weights``.
+    keep_labels : bool, default False
+        Whether to keep every draw of the items' components, as ``posterior_["labels"]``: 16-bit
+        integers of shape (n_chains, n_draws, n). The other draws are the same either way.
+    dof_width : float or array-like of shape (K,), optional
+        For ``sampler="paper"``: the standard deviation of the random walk on log ν, which is
+        then not tuned. K values follow the components as the chains hold them (the order of
+        ``init``), before relabelling. By default warm-up tunes it.
+    gate_width : float or array-like of shape (K,), optional
+        Likewise for the random walk on each component's intercept and coefficients, in the
+        covariates' own units. The last component is the reference, so its value is not used.
     n_jobs : int, optional
         How many chains run at once: one by default, and -1 for every core. The result is the same.
     progress : bool, optional
@@ -443,7 +488,7 @@ class BayesianWishartMoE(BayesianEstimator):
         The troubles of the fit, each with its remedy.
     posterior_ : dict of str to ndarray
         The draws of ``dof``, ``scales``, ``intercept``, ``coef`` and ``log_likelihood``, each
-        with the leading axes (n_chains, n_draws).
+        with the leading axes (n_chains, n_draws). With ``keep_labels``, also ``labels``.
     max_r_hat_ : float
         The highest R-hat of the log-likelihood, and of the occupied components' ν and slopes.
     min_ess_ : float

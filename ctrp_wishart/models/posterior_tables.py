@@ -41,7 +41,9 @@ def as_datatree(
 
     variables = {}
     for name, draws in posterior.items():
-        if name != "log_likelihood":
+        if name == "labels":
+            variables[name] = (["chain", "draw", "item"], draws)
+        elif name != "log_likelihood":
             axes = ["chain", "draw", "component", *_AXES_AFTER_COMPONENT.get(name, [])]
             variables[name] = (axes, draws)
     parameters = xr.Dataset(variables, coords)

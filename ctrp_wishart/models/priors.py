@@ -10,7 +10,7 @@ from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.gates import Gate
 from ctrp_wishart.models.mcmc.state import Target
 from ctrp_wishart.models.model_file import savable
-from ctrp_wishart.models.validation import as_numbers, check_matrices
+from ctrp_wishart.models.validation import as_numbers, check_matrices, positive_per_component
 from ctrp_wishart.models.wishart import wishart_features
 
 
@@ -34,8 +34,10 @@ class Prior:
         The shape of ν's Gamma.
     dof_rate : float, optional
         The rate of ν's Gamma. By default such that its mean is 5p + 10.
-    concentration : float, default 1.0
-        The Dirichlet parameter of each weight. A mixture of experts does not use it.
+    concentration : float or array-like of shape (K,), default 1.0
+        The Dirichlet parameter of the weights: one for all, or one for each component.
+        Components whose values differ keep their places in the results, and the chains start
+        with the larger clusters at the larger values. A mixture of experts does not use it.
     gate_sd : float, default 2.5
         The standard deviation of the gate's coefficients. A plain mixture does not use it.
     standardise_gate : bool, default True
@@ -59,7 +61,7 @@ class Prior:
     scale: ArrayLike | None = None
     dof_shape: float = 2.0
     dof_rate: float | None = None
-    concentration: float = 1.0
+    concentration: ArrayLike = 1.0
     gate_sd: float = 2.5
     standardise_gate: bool = True
 
@@ -96,6 +98,7 @@ def posterior_target(
     scale_dof = p + 2 if prior.scale_dof is None else prior.scale_dof
     # A component's mean is νΣ, so this default centres it on the data's mean.
     scale = matrices.mean(axis=0) * rate / shape if prior.scale is None else prior.scale
+    concentration = positive_per_component(prior.concentration, k, "The prior's concentration")
     return Target(
         features=wishart_features(matrices),
         design=gate.design,
@@ -106,8 +109,11 @@ def posterior_target(
         scale=_packed_scale(scale, p),
         dof_shape=shape,
         dof_rate=rate,
-        concentration=_above(prior.concentration, 0, "concentration"),
+        concentration=np.ones(k) if experts else concentration,
         gate_precision=_gate_precision(prior, gate, k),
+        set_dof_widths=np.empty(0),
+        set_gate_widths=np.empty(0),
+        gate_directions=np.eye(len(gate.design)),
     )
 
 

@@ -58,6 +58,18 @@ def check_dof(dof: ArrayLike, n_components: int, p: int) -> FloatArray:
     return values
 
 
+def positive_per_component(given: ArrayLike, n_components: int, what: str) -> FloatArray:
+    """K positive numbers, from one or K. ``what`` is the argument's name in messages."""
+    values = as_numbers(given, what)
+    has_right_shape = values.shape in ((), (n_components,))
+    if not (has_right_shape and np.isfinite(values).all() and (values > 0).all()):
+        raise InputError(
+            f"{what} is {given!r}. Give one number above 0, "
+            f"or one for each of the {n_components} components."
+        )
+    return np.full(n_components, values)
+
+
 def check_weights(weights: ArrayLike, n_components: int) -> FloatArray:
     """K shares that sum to 1."""
     values = as_numbers(weights, "weights")

@@ -5,6 +5,7 @@ from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammaln
 
 from ctrp_wishart.common.parallel import stop_if_cancelled
 from ctrp_wishart.common.types import FloatArray, IntArray
@@ -62,10 +63,16 @@ def initial_state(target: Target, labels: IntArray, dof: FloatArray) -> State:
         dof=dof.copy(),
         natural=np.zeros_like(sums),
         coefficients=coefficients,
-        gate_widths=np.full(n_components, _FIRST_WIDTH),
-        dof_widths=np.full(n_components, _FIRST_WIDTH),
+        gate_widths=_first_widths(target.set_gate_widths, n_components),
+        dof_widths=_first_widths(target.set_dof_widths, n_components),
         scores=np.empty((n_components, len(labels))),
     )
+
+
+def _first_widths(set_widths: FloatArray, n_components: int) -> FloatArray:
+    if len(set_widths):
+        return set_widths.copy()
+    return np.full(n_components, _FIRST_WIDTH)
 
 
 def start_chain(
@@ -104,11 +111,12 @@ def run_chain(
     n_draws: int,
     start: Start,
     advance: Callable[[float], None] | None,
+    keep_labels: bool = False,
 ) -> Draws:
     """The draws after warm-up. ``advance`` is told the number of sweeps as each chunk ends."""
     state, rng = deepcopy(start)  # Chains may share a start, and a task may be run again.
     n_sweeps = n_warmup + n_draws
-    draws = Draws.empty(n_sweeps, state)
+    draws = Draws.empty(n_sweeps, state, keep_labels)
     chunk_length = max(1, _ITEM_UPDATES_PER_CHUNK // state.scores.size)
     for first in range(0, n_sweeps, chunk_length):
         stop_if_cancelled()
@@ -129,12 +137,26 @@ def _best_start(
     best_optimum = max(optima, key=search.merit)
     optima.append(search.refine(best_optimum, n_refinements, rng))
 
-    states = [_state_from(target, optimum.membership, optimum.dof) for optimum in optima]
+    states = []
+    for optimum in optima:
+        order = _likeliest_order(target, optimum.membership.sum(axis=1), optimum.dof)
+        states.append(_state_from(target, optimum.membership[order], optimum.dof[order]))
     first = 1  # Sweep 0 would make a costly split-merge proposal.
     for state in states:
         discarded = Draws.empty(_PILOT_SWEEPS, state)
         SAMPLERS[sampler](target, state, discarded, first, _PILOT_SWEEPS, rng)
     return max(states, key=lambda state: _log_posterior(target, state))
+
+
+def _likeliest_order(target: Target, sizes: FloatArray, dof: FloatArray) -> IntArray:
+    """The cluster for each component: the prior favours the larger ones at the larger α."""
+    order = np.arange(len(sizes))
+    if np.ptp(target.concentration) == 0:
+        return order
+    # A cluster can only go to a component with the same fixed ν.
+    kinds = dof if target.fixed_dof else np.zeros(len(dof))
+    order[np.lexsort((target.concentration, kinds))] = np.lexsort((sizes, kinds))
+    return order
 
 
 def _state_from(target: Target, membership: FloatArray, dof: FloatArray) -> State:
@@ -150,4 +172,6 @@ def _log_posterior(target: Target, state: State) -> float:
     for sums, dof in zip(state.sums, state.dof, strict=True):
         total += cluster_evidence(target, sums, dof, factor) + log_dof_prior(target, dof)
         total += sums[COUNT] * np.log(sums[COUNT] + _PSEUDO_ITEMS)
-    return total
+    sizes = state.sums[:, COUNT]
+    with_equal_concentrations = gammaln(target.concentration.min() + sizes)
+    return total + float((gammaln(target.concentration + sizes) - with_equal_concentrations).sum())

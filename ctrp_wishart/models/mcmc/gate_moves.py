@@ -22,7 +22,8 @@ def draw_weights(target: Target, state: State, rng: np.random.Generator) -> None
     """Draw π ~ Dirichlet(α + the clusters' sizes), and keep log π as the intercepts."""
     total = 0.0
     for k in range(len(state.dof)):
-        weight = rng.standard_gamma(target.concentration + state.sums[k, COUNT]) + _SMALLEST_WEIGHT
+        shape = target.concentration[k] + state.sums[k, COUNT]
+        weight = rng.standard_gamma(shape) + _SMALLEST_WEIGHT
         state.coefficients[k, INTERCEPT] = weight
         total += weight
     for k in range(len(state.dof)):
@@ -85,8 +86,10 @@ def random_walk_gate(
     density, normaliser = gate_density(target, state, moments, state.coefficients, gradient)
     for k in range(len(state.dof) - 1):
         point = state.coefficients.copy()
-        for term in range(point.shape[1]):
-            point[k, term] += state.gate_widths[k] * rng.standard_normal()
+        for direction in range(point.shape[1]):
+            step = state.gate_widths[k] * rng.standard_normal()
+            for term in range(point.shape[1]):
+                point[k, term] += step * target.gate_directions[term, direction]
         new_density, new_normaliser = gate_density(target, state, moments, point, gradient)
         accepted = math.log(rng.random()) < new_density - density
         if accepted:
@@ -94,6 +97,7 @@ def random_walk_gate(
             normaliser = new_normaliser
             for term in range(point.shape[1]):
                 state.coefficients[k, term] = point[k, term]
-        surplus = accepted - _TARGET_ACCEPTANCE
-        state.gate_widths[k] = adapted_width(state.gate_widths[k], surplus, iteration, n_warmup)
+        if len(target.set_gate_widths) == 0:
+            surplus = accepted - _TARGET_ACCEPTANCE
+            state.gate_widths[k] = adapted_width(state.gate_widths[k], surplus, iteration, n_warmup)
     return normaliser

@@ -39,7 +39,7 @@ def draw_labels(target: Target, state: State, rng: np.random.Generator) -> None:
 def draw_labels_in_turn(target: Target, state: State, rng: np.random.Generator) -> None:
     """Draw each label of a mixture given Σ, with the weights integrated out.
 
-    P(zᵢ = k) ∝ (α + the other items in k) · Wishart(Sᵢ | νₖ, Σₖ). This is exact only if each draw
+    P(zᵢ = k) ∝ (αₖ + the other items in k) · Wishart(Sᵢ | νₖ, Σₖ). This is exact only if each draw
     sees the counts that the one before it left.
     """
     state.scores.fill(0.0)
@@ -51,7 +51,7 @@ def draw_labels_in_turn(target: Target, state: State, rng: np.random.Generator) 
         for k in range(len(cumulative)):
             is_member = state.labels[item] == k
             n_others = state.sums[k, COUNT] - is_member
-            total += state.scores[k, item] * (target.concentration + n_others)
+            total += state.scores[k, item] * (target.concentration[k] + n_others)
             cumulative[k] = total
         threshold = total * rng.random()
         label = 0
@@ -114,9 +114,9 @@ def move_item(target: Target, state: State, item: int, label: int) -> None:
 
 @compiled
 def log_prior_odds(target: Target, state: State, k: int, item: int, n_others: float) -> float:
-    """Of an item's joining component k: log(α + the others there), or βₖ · xᵢ for experts."""
+    """Of an item's joining component k: log(αₖ + the others there), or βₖ · xᵢ for experts."""
     if not target.experts:
-        return math.log(target.concentration + n_others)
+        return math.log(target.concentration[k] + n_others)
     total = 0.0
     for term in range(len(target.design)):
         total += state.coefficients[k, term] * target.design[term, item]

@@ -31,7 +31,8 @@ def relabel(target: Target, draws: Draws, keep_order: bool) -> Draws:
 
     The pivot is the likeliest draw, and then the average of the aligned draws. Components end in
     the order of rising ν, with the empty ones last. ``keep_order`` leaves the draws alone, for
-    components that their fixed ν already tells apart.
+    components that their fixed ν already tells apart. Components with different α never trade
+    places.
     """
     if keep_order:
         return draws
@@ -51,19 +52,23 @@ def _aligned(target: Target, draws: Draws, pivot: IntArray) -> Draws:
     # The axes are the draw, the pivot's cluster and the draw's component.
     fit = pivot_sums @ draws.natural.transpose(0, 2, 1)
     fit += pivot_sizes[:, None] * log_sizes[:, None, :]
+    fit[:, target.concentration[:, None] != target.concentration] = -np.inf
     assignments = (linear_sum_assignment(table, maximize=True) for table in fit)
     order = np.array([components for _, components in assignments])
 
     rows = np.arange(len(order))[:, None]
     is_empty = draws.sizes[rows, order].mean(axis=0) < 1
     mean_dof = draws.dof[rows, order].mean(axis=0)
-    order = order[:, np.lexsort((mean_dof, is_empty))]
+    places = np.argsort(target.concentration, kind="stable")
+    order[:, places] = order[:, np.lexsort((mean_dof, is_empty, target.concentration))]
+    new_names = order.argsort(axis=1).astype(draws.labels.dtype)
     return Draws(
         dof=draws.dof[rows, order],
         natural=draws.natural[rows, order],
         coefficients=draws.coefficients[rows, order],
         sizes=draws.sizes[rows, order],
         log_likelihood=draws.log_likelihood,
+        labels=new_names[rows, draws.labels],
     )
 
 

@@ -17,7 +17,7 @@ proposed with probability::
     q(z)  =  ∏ₜ wₜ(zₜ) / ∏ₜ Zₜ(z)
 
 In ∏ₜ wₜ(zₜ) the evidences telescope, leaving that of each full cluster over that of an empty one.
-The prior odds multiply to the labels' prior: ∏ₖ Γ(α + nₖ) / Γ(α) in a mixture, and
+The prior odds multiply to the labels' prior: ∏ₖ Γ(αₖ + nₖ) / Γ(αₖ) in a mixture, and
 ∏ᵢ exp(β · xᵢ) for experts. So this product is the posterior p(z), up to a constant that all deals
 of these items share, and::
 

@@ -5,7 +5,7 @@ The model, for n matrices Sᵢ of size p × p, with labels zᵢ among K componen
     Sᵢ | zᵢ = k  ~  Wishart(νₖ, Σₖ)
     Σₖ           ~  inverse Wishart(ν₀, Ψ₀)
     νₖ           ~  Gamma(shape, rate), above p − 1
-    P(zᵢ = k)    =  πₖ, with π ~ Dirichlet(α, …, α)                 in a mixture
+    P(zᵢ = k)    =  πₖ, with π ~ Dirichlet(α₁, α₂, …)               in a mixture
     P(zᵢ = k)    ∝  exp(βₖ · xᵢ), with β normal and the last βₖ = 0   in a mixture of experts
 
 Features and natural parameters are laid out as in ``models/wishart.py``. A *term* is one entry of
@@ -15,6 +15,7 @@ xᵢ: the constant 1, then the covariates.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ctrp_wishart.common.types import FloatArray, IntArray
 
@@ -43,10 +44,16 @@ class Target(NamedTuple):
     """The shape of ν's Gamma prior."""
     dof_rate: float
     """The rate of ν's Gamma prior."""
-    concentration: float
-    """α."""
+    concentration: FloatArray
+    """(K,): α. All ones for experts, which do not use it."""
     gate_precision: FloatArray
     """The prior precision of the free coefficients: the first K − 1 rows of β, end to end."""
+    set_dof_widths: FloatArray
+    """(K,): the user's widths of the random walk on log ν. Empty if they are to be tuned."""
+    set_gate_widths: FloatArray
+    """(K,): the user's widths of the random walk on β. Empty if they are to be tuned."""
+    gate_directions: FloatArray
+    """(terms, terms): the random walk on βₖ steps by its width times this times normal noise."""
 
 
 class State(NamedTuple):
@@ -83,18 +90,22 @@ class Draws(NamedTuple):
     """(draws, K): the number of items in each cluster."""
     log_likelihood: FloatArray
     """(draws,): of all the matrices, with the labels summed out."""
+    labels: NDArray[np.int16]
+    """(draws, n): each item's component. It has no columns unless the labels are kept."""
 
     @classmethod
-    def empty(cls, n_draws: int, state: State) -> "Draws":
+    def empty(cls, n_draws: int, state: State, keep_labels: bool = False) -> "Draws":
         """Unfilled room for ``n_draws`` draws of a chain shaped like ``state``."""
+        n_labels = len(state.labels) if keep_labels else 0
         return cls(
             dof=np.empty((n_draws, *state.dof.shape)),
             natural=np.empty((n_draws, *state.natural.shape)),
             coefficients=np.empty((n_draws, *state.coefficients.shape)),
             sizes=np.empty((n_draws, *state.dof.shape)),
             log_likelihood=np.empty(n_draws),
+            labels=np.empty((n_draws, n_labels), dtype=np.int16),
         )
 
     def between(self, start: int, stop: int) -> "Draws":
         """A view of these rows: what is written to it is written here."""
-        return Draws(*(array[start:stop] for array in self))
+        return Draws._make(array[start:stop] for array in self)

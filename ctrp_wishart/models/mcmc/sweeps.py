@@ -87,9 +87,10 @@ def paper_sweeps(
             log_det_scale = draw_precision(factor, posterior_dof, state.natural[k], rng)
             if not target.fixed_dof:
                 accepted = random_walk_dof(target, state, k, log_det_scale, rng)
-                surplus = accepted - _DOF_ACCEPTANCE
-                width = state.dof_widths[k]
-                state.dof_widths[k] = adapted_width(width, surplus, iteration, n_warmup)
+                if len(target.set_dof_widths) == 0:
+                    surplus = accepted - _DOF_ACCEPTANCE
+                    width = state.dof_widths[k]
+                    state.dof_widths[k] = adapted_width(width, surplus, iteration, n_warmup)
             set_dof_terms(state.natural[k], target.p, state.dof[k], log_det_scale)
 
         log_likelihood = score_items(target, state) - gate_normaliser
@@ -103,6 +104,8 @@ def paper_sweeps(
 @compiled
 def _record(state: State, draws: Draws, row: int, log_likelihood: float) -> None:
     draws.log_likelihood[row] = log_likelihood
+    for item in range(draws.labels.shape[1]):
+        draws.labels[row, item] = state.labels[item]
     for k in range(len(state.dof)):
         draws.dof[row, k] = state.dof[k]
         draws.sizes[row, k] = state.sums[k, COUNT]
