@@ -1,12 +1,10 @@
-"""A family that is only named in FAMILIES works everywhere, as judged by scipy."""
+"""The inverse Wishart family works everywhere, as judged by scipy."""
 
 import numpy as np
 import pytest
 from scipy import special, stats
 
 import ctrp_wishart as cw
-from ctrp_wishart.models import families
-from ctrp_wishart.models.families.family import Family
 from ctrp_wishart.models.mcmc.diagnostics import psis_loo
 from ctrp_wishart.models.methods import ESTIMATORS, is_bayesian
 
@@ -17,21 +15,9 @@ PRECISIONS, LABELS = cw.simulate_moe(
     X, [[1.5], [0]], [12, 30], [np.eye(P), 6 * np.eye(P) + 2], random_state=0
 )
 S = np.linalg.inv(PRECISIONS)
-INVERSE = Family(
-    name="inverse",
-    to_wishart=np.linalg.inv,
-    from_wishart=np.linalg.inv,
-    log_jacobian=lambda matrices: -(P + 1) * np.linalg.slogdet(matrices).logabsdet,
-    mean=lambda dof, scales: np.linalg.inv(scales) / (dof - P - 1)[:, None, None],
-)
 
 
-@pytest.fixture(autouse=True)
-def registered(monkeypatch):
-    monkeypatch.setattr(families, "FAMILIES", [*families.FAMILIES, INVERSE])
-
-
-def fit(method, family="inverse"):
+def fit(method, family="inverse-wishart"):
     chains = {"n_chains": 2, "n_draws": 50, "n_warmup": 100} if is_bayesian(method) else {}
     model = ESTIMATORS[method](2, family=family, random_state=0, **chains)
     return model.fit(S, covariates_of(model))
@@ -102,7 +88,7 @@ def test_densities_of_every_posterior_draw(method):
     ("family", "distribution"),
     [
         ("wishart", stats.wishart),
-        ("inverse", lambda dof, scale: stats.invwishart(dof, np.linalg.inv(scale))),
+        ("inverse-wishart", lambda dof, scale: stats.invwishart(dof, np.linalg.inv(scale))),
     ],
 )
 def test_means_and_samples(family, distribution):
@@ -117,10 +103,51 @@ def test_saving_and_selection_keep_the_family(tmp_path):
     model = fit("bayes")
     model.save(tmp_path / "model")
     assert cw.load_model(tmp_path / "model").loo().elpd == pytest.approx(model.loo().elpd)
-    choice = cw.select_k(cw.WishartMixture(family="inverse", random_state=0), S, ks=[1, 2])
+    choice = cw.select_k(cw.WishartMixture(family="inverse-wishart", random_state=0), S, ks=[1, 2])
     assert choice.model.bic_ == fit("em").bic_
 
 
 def test_an_unknown_family_is_refused_with_the_choices():
     with pytest.raises(cw.InputError, match=r"'normal' is no family.*wishart.*inverse"):
         fit("em", "normal")
+
+
+@pytest.mark.parametrize("method", ESTIMATORS)
+def test_a_fit_keeps_its_family_when_the_setting_changes(method, tmp_path):
+    model = fit(method)
+    densities = model.score_samples(S, covariates_of(model))
+    means = model.mean_matrices()
+    draws, _ = model.sample(covariates=covariates_of(model))
+    model.set_params(family="wishart").save(tmp_path / "model")
+    for changed in (model, cw.load_model(tmp_path / "model")):
+        np.testing.assert_allclose(changed.score_samples(S, covariates_of(model)), densities)
+        np.testing.assert_allclose(changed.mean_matrices(), means)
+        np.testing.assert_allclose(changed.sample(covariates=covariates_of(model))[0], draws)
+
+
+def test_a_component_without_a_mean_has_a_typical_matrix():
+    matrices = stats.invwishart(P + 0.5, np.eye(P)).rvs(500, random_state=0)
+    model = cw.WishartMixture(family="inverse-wishart").fit(matrices)
+    assert np.isnan(model.mean_matrices()).all()
+    harmonic_mean = np.linalg.inv(np.linalg.inv(matrices).mean(axis=0))
+    np.testing.assert_allclose(model.typical_matrices()[0], harmonic_mean)
+
+
+def test_init_is_in_the_terms_of_the_fitted_scales():
+    model = fit("em")
+    init = {"dof": model.dof_, "scales": model.scales_}
+    again = cw.WishartMixture(2, family="inverse-wishart", init=init, max_iter=2, tol=1).fit(S)
+    np.testing.assert_array_equal(again.labels_, LABELS)
+
+
+@pytest.mark.parametrize("scale", [None, 5.0])
+def test_the_prior_is_that_of_the_inverses(scale):
+    """With one component and ν fixed, Σ's posterior mean has a closed form."""
+    matrices = 1000 * S[:5]
+    inverses = np.linalg.inv(matrices)
+    model = cw.BayesianWishartMixture(
+        family="inverse-wishart", prior=cw.Prior(scale=scale), dof=12, n_warmup=0, random_state=0
+    ).fit(matrices)
+    prior_scale = inverses.mean(axis=0) / (5 * P + 10) if scale is None else scale * np.eye(P)
+    expected = (prior_scale + inverses.sum(axis=0)) / (5 * 12 + 1)
+    np.testing.assert_allclose(model.scales_[0], expected, atol=0.02 * expected.max())

@@ -3,6 +3,7 @@
 import html
 import warnings
 from abc import ABC, abstractmethod
+from copy import copy
 from typing import ClassVar, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import entr, logsumexp, softmax
 from sklearn.base import BaseEstimator
+from sklearn.utils.metadata_routing import UNUSED
 from sklearn.utils.validation import check_is_fitted
 
 from ctrp_wishart.common.checks import check_count
@@ -19,6 +21,7 @@ from ctrp_wishart.models.families import find_family
 from ctrp_wishart.models.gates import Gate, check_covariates, log_gate
 from ctrp_wishart.models.items import Items, Prediction
 from ctrp_wishart.models.model_file import write_model_file
+from ctrp_wishart.models.second_argument import accepts_y
 from ctrp_wishart.models.simulate import draw_from_components
 from ctrp_wishart.models.validation import (
     check_dof,
@@ -27,6 +30,9 @@ from ctrp_wishart.models.validation import (
     seed_sequence,
 )
 from ctrp_wishart.models.wishart import log_densities
+
+# To scikit-learn's routing, the matrices are the data and the covariates are wanted metadata.
+_REQUESTS = {"matrices": UNUSED, "covariates": True}
 
 
 class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-learn has no types.
@@ -39,6 +45,11 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
     """em, em-moe, bayes or bayes-moe."""
     uses_covariates: ClassVar[bool] = False
     """Whether the weights depend on covariates, as in a mixture of experts."""
+
+    __metadata_request__fit = _REQUESTS
+    __metadata_request__predict = _REQUESTS
+    __metadata_request__predict_proba = _REQUESTS
+    __metadata_request__score = _REQUESTS
 
     n_components: int
     family: str = "wishart"  # Pickles of release 0.1.0 hold no family, and find it here.
@@ -60,6 +71,8 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
     icl_: float
     converged_: bool
     warnings_: list[str]
+    # The setting ``family`` may change after the fit. The default serves pickles, as above.
+    _fitted_family: str = "wishart"
 
     @abstractmethod
     def _fit(
@@ -71,7 +84,14 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
         ``log_jacobian`` is that map's, summed: it belongs in every log-likelihood that is kept.
         """
 
-    def fit(self, matrices: ArrayLike, covariates: ArrayLike | None = None) -> Self:
+    @accepts_y
+    def fit(
+        self,
+        matrices: ArrayLike,
+        covariates: ArrayLike | None = None,
+        *,
+        y: ArrayLike | None = None,
+    ) -> Self:
         """Fit the model.
 
         Parameters
@@ -81,6 +101,9 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
         covariates : DataFrame or array-like of shape (n, q), optional
             Numbers that may predict an item's component, without a column of ones. Only a
             mixture of experts takes them. Rows are matched to the matrices by position.
+        y : array-like, optional
+            Ignored. So is a second argument given by position, to a plain mixture or beside
+            ``covariates=``.
 
         Returns
         -------
@@ -95,7 +118,8 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
         Warns
         -----
         FitWarning
-            For each trouble that is recorded in ``warnings_``.
+            For each trouble that is recorded in ``warnings_``, and if covariates that are given
+            by position look like class labels.
         """
         family = find_family(self.family)
         matrices = check_matrices(matrices)
@@ -108,6 +132,7 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
 
         # Fitting a copy leaves an earlier fit whole if this one fails or is interrupted.
         fitted = type(self)(**self.get_params(deep=False))
+        fitted._fitted_family = family.name
         fitted.warnings_ = []
         fitted.covariate_names_ = gate.names
         fitted._fit(family.to_wishart(matrices), log_jacobian, gate, fixed_dof)
@@ -115,12 +140,21 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
         fitted.membership_ = fitted._predict(items).membership
         fitted.labels_ = fitted.membership_.argmax(axis=1)
         fitted._set_criteria(items)
-        self.__dict__ = fitted.__dict__
+        # scikit-learn keeps private state of its own on an estimator, which must outlive a fit.
+        kept = {name: value for name, value in vars(self).items() if not name.endswith("_")}
+        self.__dict__ = kept | vars(fitted)
         for message in self.warnings_:
-            warnings.warn(message, FitWarning, stacklevel=2)
+            warnings.warn(message, FitWarning, stacklevel=3)
         return self
 
-    def fit_predict(self, matrices: ArrayLike, covariates: ArrayLike | None = None) -> IntArray:
+    @accepts_y
+    def fit_predict(
+        self,
+        matrices: ArrayLike,
+        covariates: ArrayLike | None = None,
+        *,
+        y: ArrayLike | None = None,
+    ) -> IntArray:
         """Fit the model, and return each item's component.
 
         Parameters
@@ -129,13 +163,16 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
             Symmetric positive definite matrices, one for each item.
         covariates : DataFrame or array-like of shape (n, q), optional
             As in ``fit``.
+        y : array-like, optional
+            Ignored. So is a second argument given by position, to a plain mixture or beside
+            ``covariates=``.
 
         Returns
         -------
         ndarray of shape (n,)
             ``labels_``: the most probable components, from 0.
         """
-        return self.fit(matrices, covariates).labels_
+        return self.fit(matrices, covariates=covariates).labels_
 
     def predict(
         self, matrices: ArrayLike | None = None, covariates: ArrayLike | None = None
@@ -200,7 +237,14 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
         items = self._check_new_items(check_matrices(matrices), covariates)
         return self._predict(items).log_density
 
-    def score(self, matrices: ArrayLike, covariates: ArrayLike | None = None) -> float:
+    @accepts_y
+    def score(
+        self,
+        matrices: ArrayLike,
+        covariates: ArrayLike | None = None,
+        *,
+        y: ArrayLike | None = None,
+    ) -> float:
         """Compute the mean log density.
 
         Parameters
@@ -209,6 +253,9 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
             Symmetric positive definite matrices of the size that was fitted.
         covariates : DataFrame or array-like of shape (n, q), optional
             Needed if the model was fitted with covariates.
+        y : array-like, optional
+            Ignored. So is a second argument given by position, to a plain mixture or beside
+            ``covariates=``.
 
         Returns
         -------
@@ -250,7 +297,7 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
         rng = np.random.default_rng(seed)
         probabilities = np.exp(self._log_gate(values))
         draws, labels = draw_from_components(probabilities, self.dof_, self.scales_, rng)
-        return find_family(self.family).from_wishart(draws), labels
+        return find_family(self._fitted_family).from_wishart(draws), labels
 
     def mean_matrices(self) -> FloatArray:
         """Compute each component's mean matrix at the point estimate: νΣ for the Wishart.
@@ -258,10 +305,24 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
         Returns
         -------
         ndarray of shape (K, p, p)
-            Means in the units of the matrices that were fitted, whatever the family.
+            Means in the units of the matrices that were fitted, whatever the family. An inverse
+            Wishart component with ν ≤ p + 1 has no mean and gets NaN; see ``typical_matrices``.
         """
         check_is_fitted(self)
-        return find_family(self.family).mean(self.dof_, self.scales_)
+        return find_family(self._fitted_family).mean(self.dof_, self.scales_)
+
+    def typical_matrices(self) -> FloatArray:
+        """Compute a central matrix for each component, which exists even where no mean does.
+
+        Returns
+        -------
+        ndarray of shape (K, p, p)
+            For the Wishart the mean νΣ, and for the inverse Wishart the harmonic mean (νΣ)⁻¹.
+            Both are in the units of the matrices that were fitted.
+        """
+        check_is_fitted(self)
+        wishart_means = self.dof_[:, None, None] * self.scales_
+        return find_family(self._fitted_family).from_wishart(wishart_means)
 
     def save(self, path: FilePath) -> None:
         """Write the fitted model to one file that ``load_model`` reads. No pickle is involved.
@@ -277,7 +338,9 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
             If the file cannot be written.
         """
         check_is_fitted(self)
-        write_model_file(self, path)
+        model = copy(self)
+        vars(model).pop("_metadata_request", None)  # scikit-learn's routing is no part of a fit.
+        write_model_file(model, path)
 
     def _predict(self, items: Items) -> Prediction:
         return self._predict_at_estimate(items)
@@ -323,7 +386,7 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
                 f"The matrices are {given_p} × {given_p}, but the model was fitted to "
                 f"{p} × {p}. Give matrices over the same variables."
             )
-        return Items.from_matrices(find_family(self.family), matrices, values)
+        return Items.from_matrices(find_family(self._fitted_family), matrices, values)
 
     def _check_new_covariates(self, covariates: ArrayLike | None, n: int | None) -> FloatArray:
         check_is_fitted(self)

@@ -186,9 +186,9 @@ class WishartMixture(EMEstimator):
     n_components : int, default 1
         K, the number of components; at most the number of matrices.
     family : str, default "wishart"
-        The experts' distribution. Another family is a Wishart distribution of transformed
-        matrices, to which scales in settings and results then refer. Likelihoods and criteria
-        always refer to the matrices as given.
+        The experts' distribution: "wishart", or "inverse-wishart", which has heavier tails. There
+        S⁻¹ is Wishart(ν, Σ), and the scales in ``init`` and ``scales_`` are this Σ, the inverse
+        of scipy's ``scale``. Likelihoods and criteria always refer to the matrices as given.
     n_init : int, default 10
         The number of random starts.
     patience : int, default 30
@@ -282,9 +282,9 @@ class WishartMoE(EMEstimator):
     n_components : int, default 1
         K, the number of components; at most the number of matrices.
     family : str, default "wishart"
-        The experts' distribution. Another family is a Wishart distribution of transformed
-        matrices, to which scales in settings and results then refer. Likelihoods and criteria
-        always refer to the matrices as given.
+        The experts' distribution: "wishart", or "inverse-wishart", which has heavier tails. There
+        S⁻¹ is Wishart(ν, Σ), and the scales in ``init`` and ``scales_`` are this Σ, the inverse
+        of scipy's ``scale``. Likelihoods and criteria always refer to the matrices as given.
     n_init : int, default 10
         The number of random starts.
     patience : int, default 30

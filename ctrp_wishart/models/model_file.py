@@ -41,6 +41,7 @@ _savable: dict[str, type] = {}
 def _add_family(attributes: dict[str, object]) -> None:
     """Format 1 knew Wishart experts alone."""
     attributes["family"] = "wishart"
+    attributes["_fitted_family"] = "wishart"
 
 
 # For each earlier format, the step that brings a model's attributes to the next.

@@ -11,12 +11,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import clone
 
+from ctrp_wishart.common.checks import check_choice
 from ctrp_wishart.common.parallel import run_tasks
-from ctrp_wishart.common.thresholds import HIGH_PARETO_K, NEGLIGIBLE_ELPD
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.bayes import BayesianEstimator
 from ctrp_wishart.models.em import EMEstimator
+from ctrp_wishart.models.selection_rules import RULES, decide, k_of_highest_elpd
 from ctrp_wishart.models.validation import check_matrices, check_n_components
 
 Model = TypeVar("Model", bound=WishartEstimator)
@@ -32,15 +33,18 @@ class Selection:
         One row for each ``k``, with ``log_likelihood``, ``bic``, ``icl``, ``n_occupied``,
         ``converged`` and ``selected``. EM adds ``n_best_starts`` and ``collapsed``. A Bayesian
         model adds ``elpd_loo``, ``elpd_se``, ``max_pareto_k``, ``n_high_pareto_k``, ``max_r_hat``,
-        ``min_ess``, and the ``elpd_difference`` from the best K with its ``difference_se``.
+        ``min_ess``, and the ``elpd_difference`` from the best converged K with its
+        ``difference_se``.
     models : dict of int to estimator
         The fit at each K.
     k : int
         The chosen number of components.
     at_edge : bool
-        Whether a K outside the range that was tried might do better.
+        Whether a K outside the range of the converged fits might do better.
     notes : list of str
         What to bear in mind about the choice.
+    converged : bool
+        False if no usable fit converged, so that the choice is provisional.
     model : estimator
         The fit at the chosen K.
     """
@@ -50,6 +54,7 @@ class Selection:
     k: int
     at_edge: bool
     notes: list[str]
+    converged: bool = True
 
     @property
     def model(self) -> WishartEstimator:
@@ -70,13 +75,19 @@ def select_k(
     ks: Iterable[int] = range(2, 12),
     covariates: ArrayLike | None = None,
     *,
+    rule: str = "default",
     n_jobs: int | None = None,
 ) -> Selection:
-    """Fit a copy of ``estimator`` at each K, and choose by the rule of Mai and Zhao.
+    """Fit a copy of ``estimator`` at each K, and choose one.
 
-    EM: the smaller of the K that minimises BIC and the K that minimises ICL, passing over fits
-    with a collapsed component. Bayesian: the smallest K whose elpd ties with the highest, to
-    within one standard error of the difference or 4 units.
+    By default EM takes the K of lowest BIC, and a Bayesian model the smallest K whose elpd ties
+    with the highest, to within one standard error of the difference or 4 units. Comparing by
+    elpd is the paper's; the tie and both its margins are ours.
+
+    Under either rule, and this too is ours, a fit that has not converged or has a collapsed
+    component is passed over: it is neither chosen nor the bar for the others. If no fit is left,
+    the choice is made among those passed over. The notes mark high Pareto k in the chosen fit
+    and in the one of highest elpd.
 
     Parameters
     ----------
@@ -88,6 +99,9 @@ def select_k(
         The numbers of components to try, each at most n.
     covariates : DataFrame or array-like of shape (n, q), optional
         For a mixture of experts, as in its ``fit``.
+    rule : {"default", "paper"}, default "default"
+        "paper" is the rule of Mai and Zhao ("Model selection rule"): for EM the smaller of BIC's
+        and ICL's choice, which merges components that overlap, and otherwise the highest elpd.
     n_jobs : int, optional
         How many fits run at once: one by default, and -1 for every core.
 
@@ -110,40 +124,37 @@ def select_k(
     >>> choice.k, choice.at_edge
     (2, False)
     """
+    check_choice("rule", rule, RULES)
     matrices = check_matrices(matrices)
     ks = _check_ks(ks, len(matrices))
     candidates = [clone(estimator).set_params(n_components=k) for k in ks]
     tasks = [partial(fit_with_loo, model, matrices, covariates) for model in candidates]
     models = run_tasks(tasks, n_jobs)
-    return choose_k(dict(zip(ks, models, strict=True)))
+    return choose_k(dict(zip(ks, models, strict=True)), rule)
 
 
 def fit_with_loo(estimator: Model, matrices: ArrayLike, covariates: ArrayLike | None) -> Model:
     """Fit, and have a Bayesian model compute and keep its LOO while still on the worker."""
-    estimator.fit(matrices, covariates)
+    estimator.fit(matrices, covariates=covariates)
     if isinstance(estimator, BayesianEstimator):
         estimator.loo()
     return estimator
 
 
-def choose_k(models: Mapping[int, WishartEstimator]) -> Selection:
-    """Apply the rule of ``select_k`` to fitted models of one kind, given by their K."""
+def choose_k(models: Mapping[int, WishartEstimator], rule: str = "default") -> Selection:
+    """Apply a ``rule`` of ``select_k`` to fitted models of one kind, given by their K."""
+    check_choice("rule", rule, RULES)
     ks = sorted(models)
     table = pd.DataFrame([_criteria(models[k]) for k in ks], index=ks)
     bayesian = {k: model for k, model in models.items() if isinstance(model, BayesianEstimator)}
     if bayesian:
-        best = bayesian[_k_of_lowest(-table["elpd_loo"])]
+        best = bayesian[k_of_highest_elpd(table)]
         differences = [elpd_difference(bayesian[k], best) for k in ks]
         table[["elpd_difference", "difference_se"]] = np.array(differences)
-        chosen, notes = _choose_by_elpd(table, len(best.labels_))
-    else:
-        chosen, notes = _choose_by_bic_and_icl(table)
 
-    at_edge = len(ks) > 1 and chosen > 1 and chosen in (min(ks), max(ks))
-    if at_edge:
-        notes.append(f"K = {chosen} is at the edge of the range tried; one beyond may do better.")
-    table["selected"] = table["k"] == chosen
-    return Selection(table.reset_index(drop=True), dict(models), chosen, at_edge, notes)
+    decision = decide(table, rule)
+    table["selected"] = table["k"] == decision.k
+    return Selection(table.reset_index(drop=True), dict(models), **decision._asdict())
 
 
 def elpd_difference(model: BayesianEstimator, other: BayesianEstimator) -> tuple[float, float]:
@@ -161,36 +172,6 @@ def _check_ks(ks: Iterable[int], n: int) -> list[int]:
     if not isinstance(ks, list) or not ks:
         raise InputError(f"ks is {ks!r}. Give the values of K to try, such as range(2, 12).")
     return sorted({check_n_components(k, n) for k in ks})
-
-
-def _choose_by_elpd(table: pd.DataFrame, n: int) -> tuple[int, list[str]]:
-    margin = table["difference_se"].clip(lower=NEGLIGIBLE_ELPD)
-    ties_with_best = -table["elpd_difference"] <= margin
-    chosen = int(table.index[ties_with_best].min())
-    notes = []
-    n_high = table.loc[chosen, "n_high_pareto_k"]
-    if n_high:
-        notes.append(
-            f"At K = {chosen}, {n_high!s} of {n} Pareto k exceed "
-            f"{HIGH_PARETO_K}, so elpd is somewhat optimistic."
-        )
-    return chosen, notes
-
-
-def _choose_by_bic_and_icl(table: pd.DataFrame) -> tuple[int, list[str]]:
-    candidates = table[~table["collapsed"]]
-    if candidates.empty:
-        candidates = table
-    by_bic = _k_of_lowest(candidates["bic"])
-    by_icl = _k_of_lowest(candidates["icl"])
-    notes = []
-    if by_bic != by_icl:
-        notes.append(f"BIC prefers K = {by_bic} and ICL K = {by_icl}; the smaller is taken.")
-    return min(by_bic, by_icl), notes
-
-
-def _k_of_lowest(criterion: pd.Series) -> int:
-    return int(criterion.index[int(criterion.argmin())])
 
 
 def _criteria(model: WishartEstimator) -> dict[str, float]:

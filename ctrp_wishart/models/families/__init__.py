@@ -1,11 +1,12 @@
 """The families of experts: one file each, named in ``FAMILIES``."""
 
 from ctrp_wishart.common.checks import check_choice
-from ctrp_wishart.models.families import wishart
+from ctrp_wishart.models.families import inverse_wishart, wishart
 from ctrp_wishart.models.families.family import Family
 
 FAMILIES: list[Family] = [
     wishart.FAMILY,
+    inverse_wishart.FAMILY,
 ]
 
 
