@@ -49,7 +49,8 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
     __metadata_request__fit = _REQUESTS
     __metadata_request__predict = _REQUESTS
     __metadata_request__predict_proba = _REQUESTS
-    __metadata_request__score = _REQUESTS
+    # A Pipeline always routes sample_weight=None to score, and fails if no step knows the name.
+    __metadata_request__score = _REQUESTS | {"sample_weight": None}
 
     n_components: int
     family: str = "wishart"  # Pickles of release 0.1.0 hold no family, and find it here.

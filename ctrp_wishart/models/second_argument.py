@@ -14,6 +14,8 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _MOST_CLASSES = 20
+# The model, the matrices and one more.
+_WITH_SECOND_ARGUMENT = 3
 
 
 def accepts_y(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -27,18 +29,17 @@ def accepts_y(method: Callable[Arguments, Result]) -> Callable[Arguments, Result
 
     @wraps(method)
     def without_y(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        match args:
-            case (model, matrices, second):
-                if "covariates" in kwargs or not getattr(model, "uses_covariates", False):
-                    return call(model, matrices, **kwargs)
-                if fits and _looks_like_labels(second):
-                    warnings.warn(
-                        "The second argument looks like class labels, but a mixture of experts "
-                        "takes it as a covariate. Leave labels out, or write covariates= if it "
-                        "is one.",
-                        FitWarning,
-                        stacklevel=2,
-                    )
+        if len(args) == _WITH_SECOND_ARGUMENT:
+            model, matrices, second = args
+            if "covariates" in kwargs or not getattr(model, "uses_covariates", False):
+                return call(model, matrices, **kwargs)
+            if fits and _looks_like_labels(second):
+                warnings.warn(
+                    "The second argument looks like class labels, but a mixture of experts takes "
+                    "it as a covariate. Leave labels out, or write covariates= if it is one.",
+                    FitWarning,
+                    stacklevel=2,
+                )
         return method(*args, **kwargs)
 
     return without_y
