@@ -1,6 +1,4 @@
-"""The samplers and their moves, against distributions that are known exactly."""
-
-from itertools import product
+"""Whole sweeps, relabelling and LOO, against exact results. ``moves/`` tests each move alone."""
 
 import numpy as np
 import pytest
@@ -13,10 +11,7 @@ from ctrp_wishart.models.gates import Gate
 from ctrp_wishart.models.mcmc import sweeps
 from ctrp_wishart.models.mcmc.chains import SAMPLERS, initial_state
 from ctrp_wishart.models.mcmc.diagnostics import ess, psis_loo
-from ctrp_wishart.models.mcmc.evidence import cluster_evidence
-from ctrp_wishart.models.mcmc.label_moves import draw_labels_collapsed
 from ctrp_wishart.models.mcmc.posterior import relabel
-from ctrp_wishart.models.mcmc.split_merge import split_merge
 from ctrp_wishart.models.mcmc.state import INTERCEPT, Draws
 from ctrp_wishart.models.priors import posterior_target
 from ctrp_wishart.models.starts import one_hot
@@ -105,64 +100,6 @@ def test_a_broken_update_fails_that_test(sampler, experts, monkeypatch):
 
     monkeypatch.setattr(sweeps, "draw_precision", wrong)
     assert geweke_z_score(SAMPLERS[sampler].py_func, experts, 3000) > 4
-
-
-def scipy_log_evidence(matrices, dof):
-    """Likelihood × prior / posterior, which is the same at any Σ: here at I."""
-    identity = np.eye(P)
-    likelihood = sum(stats.wishart.logpdf(matrix, dof, identity) for matrix in matrices)
-    prior = stats.invwishart.logpdf(identity, PRIOR.scale_dof, identity)
-    posterior_dof = PRIOR.scale_dof + len(matrices) * dof
-    posterior = stats.invwishart.logpdf(identity, posterior_dof, identity + matrices.sum(axis=0))
-    return likelihood + prior - posterior
-
-
-@pytest.mark.parametrize("dof", [2.5, 7.0, 40.0])
-def test_the_evidence_equals_scipys(dof):
-    matrices, target, _ = small_problem(False, np.random.default_rng(0))
-    sums = target.features.sum(axis=1)
-    factor = np.empty((P, P))
-    constant = cluster_evidence(target, np.zeros_like(sums), dof, factor)
-    evidence = cluster_evidence(target, sums, dof, factor) - constant
-    assert evidence == pytest.approx(scipy_log_evidence(matrices, dof))
-
-
-def exact_label_posterior(matrices, target, state):
-    """Every labelling, and its probability given ν and β."""
-    labellings = np.array(list(product(range(K), repeat=N)))
-    log_odds = []
-    for labels in labellings:
-        if target.experts:
-            log_prior = (state.coefficients @ target.design)[labels, range(N)].sum()
-        else:
-            sizes = np.bincount(labels, minlength=K)
-            log_prior = special.gammaln(PRIOR.concentration + sizes).sum()
-        evidence = sum(scipy_log_evidence(matrices[labels == k], state.dof[k]) for k in range(K))
-        log_odds.append(log_prior + evidence)
-    return labellings, special.softmax(log_odds)
-
-
-def label_summaries(labellings):
-    """For each labelling, which label each item has and which pairs of items share one."""
-    first, second = np.triu_indices(N, 1)
-    has_label = [labellings == k for k in range(K)]
-    return np.hstack([*has_label, labellings[:, first] == labellings[:, second]])
-
-
-@pytest.mark.parametrize("move", [split_merge, draw_labels_collapsed])
-@pytest.mark.parametrize("experts", [False, True])
-def test_a_label_move_alone_samples_the_exact_posterior(move, experts):
-    rng = np.random.default_rng(0)
-    matrices, target, state = small_problem(experts, rng)
-    state.dof[:] = [5, 7, 10]
-    state.coefficients[0] = 0.5
-    labellings, probabilities = exact_label_posterior(matrices, target, state)
-    visited = np.empty((40_000, N), dtype=int)
-    for row in visited:
-        move(target, state, rng)
-        row[:] = state.labels
-    expected = probabilities @ label_summaries(labellings)
-    assert worst_z_score(label_summaries(visited) - expected) < 4
 
 
 def test_relabelling_undoes_any_renaming_of_the_components():
