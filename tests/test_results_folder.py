@@ -120,7 +120,7 @@ def test_the_typed_keys_are_those_that_are_saved(saved):
     summary = json.loads((saved / "summary.json").read_bytes())
     transforms = json.loads((saved / "data/transforms.json").read_bytes())
     assert set(summary) == set(schema.Summary.__annotations__)
-    assert set(summary["settings"]) == schema.SettingsEntry.__required_keys__
+    assert set(summary["settings"]) == set(schema.SettingsEntry.__annotations__)
     assert set(summary["findings"][0]) == schema.FindingEntry.__required_keys__
     assert set(summary["source"]) == schema.SourceEntry.__required_keys__
     assert set(transforms["drug"]) == DrugFields.__required_keys__

@@ -11,6 +11,7 @@ from ctrp_wishart.data.containers import DrugCovariances, Screen
 from ctrp_wishart.data.covariances import dose_covariances
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
+from ctrp_wishart.models.families import find_family
 from ctrp_wishart.models.wishart import log_determinants
 from ctrp_wishart.records.analysis import AnalysisRecord
 
@@ -167,8 +168,10 @@ def _unlike_any_cluster(
 def _misfit(model: WishartEstimator, matrices: FloatArray) -> FloatArray:
     """Each matrix S's deviance from the nearest occupied cluster's mean M.
 
-    The Wishart deviance is ν (tr(M⁻¹S) − log|M⁻¹S| − p).
+    The Wishart deviance is ν (tr(M⁻¹S) − log|M⁻¹S| − p). Under another family, S and M are those
+    of the transformed matrices, which are Wishart.
     """
+    matrices = find_family(model.family).to_wishart(matrices)
     occupied = np.unique(model.labels_)
     dof = model.dof_[occupied]
     means = model.scales_[occupied] * dof[:, None, None]

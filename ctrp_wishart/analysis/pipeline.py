@@ -18,6 +18,7 @@ from ctrp_wishart.analysis.stages.covariate_gain import measure_covariate_gain
 from ctrp_wishart.analysis.stages.covariates import learn_covariates
 from ctrp_wishart.analysis.stages.criteria import select_by_criteria
 from ctrp_wishart.analysis.stages.fits import fit_models
+from ctrp_wishart.analysis.stages.groups import compare_with_one_cloud
 from ctrp_wishart.analysis.stages.inputs import Inputs, prepare_inputs
 from ctrp_wishart.analysis.stages.no_clusters import results_without_clusters
 from ctrp_wishart.analysis.stages.paper import compare_with_paper
@@ -25,6 +26,7 @@ from ctrp_wishart.analysis.stages.published_matrices import compare_matrices
 from ctrp_wishart.analysis.stages.settings import make_settings, repeating_call
 from ctrp_wishart.analysis.stages.shown import choose_shown_fits
 from ctrp_wishart.analysis.stages.similar_drugs import find_similar_drugs
+from ctrp_wishart.analysis.stages.spread import check_shown_spread
 from ctrp_wishart.analysis.stages.stability_by_k import measure_stability_by_k
 from ctrp_wishart.analysis.verdict import findings
 from ctrp_wishart.common.parallel import one_blas_thread
@@ -45,6 +47,7 @@ def analyze(
     preset: str = "default",
     structure: str | None = None,
     gate: str = "drug",
+    family: str = "wishart",
     seed: int = 0,
     n_chains: int = 4,
     n_draws: int = 2000,
@@ -82,6 +85,9 @@ def analyze(
     gate : {"drug", "selectivity", "all"}, default "drug"
         The experts' covariates: what the drug table says (status, structure and your own
         columns), principal components of which samples respond, or both.
+    family : {"wishart", "inverse-wishart"}, default "wishart"
+        The distribution of each cluster's matrices. The inverse Wishart has heavier tails.
+        Whichever is fitted, ``Results.held_out`` says which predicts better.
     seed : int, default 0
         Seeds the fits, the resamples and the permutation tests.
     n_chains : int, default 4
@@ -147,6 +153,7 @@ def analyze(
         preset=preset,
         structure=structure,
         gate=gate,
+        family=family,
         seed=seed,
         n_chains=n_chains,
         n_draws=n_draws,
@@ -181,14 +188,18 @@ def _run_both_paths(
     # At which doses does a drug tell samples apart? Fit, choose K, and describe the clusters.
     covariates = learn_covariates(data, settings.structure, settings.gate)
     fits = fit_models(covariates, settings, fitter)
-    criteria = select_by_criteria(fits)
-    by_k = measure_stability_by_k(data, fits.mixtures, criteria.selected, settings, fitter)
+    criteria = select_by_criteria(fits, rule=settings.preset)
+    by_k = measure_stability_by_k(data, fits, criteria.selected, settings, fitter)
     shown = choose_shown_fits(fits, criteria.selected, by_k.recommended_k, settings)
     stability = measure_cluster_stability(
         data, shown.primary_model, covariates.values, settings, fitter
     )
     described = describe_clusters(data, shown, stability.by_cluster)
     gain = measure_covariate_gain(data, covariates.transforms, fits, shown, settings, fitter)
+
+    # Are the clusters groups or slices of one cloud, and do the drugs scatter as the model says?
+    groups = compare_with_one_cloud(data.matrices, shown.ks[shown.primary], settings, fitter)
+    spread_check = check_shown_spread(data, shown, covariates.values, seed)
 
     # Which samples respond to a drug? Of the stages above, this takes only the numbers of clusters.
     cuts = tree_cuts(drugs, fits.ks)
@@ -236,6 +247,9 @@ def _run_both_paths(
         matrix_comparison=matrices.table,
         profiles=inputs.profiles,
         similarity=similar.related,
+        groups_supported=groups.supported,
+        held_out=groups.table,
+        spread_check=spread_check,
     )
 
 

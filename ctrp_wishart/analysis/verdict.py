@@ -6,14 +6,14 @@ import pandas as pd
 
 from ctrp_wishart.analysis.stages.baselines import BASELINE_METHODS
 from ctrp_wishart.analysis.stages.similar_drugs import SIMILARITY_METHOD
+from ctrp_wishart.analysis.verdict_groups import group_findings
 from ctrp_wishart.analysis.verdict_similarity import similarity_findings
-from ctrp_wishart.common.thresholds import NEGLIGIBLE_ELPD, SIGNIFICANT, STABLE
+from ctrp_wishart.common.thresholds import SIGNIFICANT, is_clear_gain
 from ctrp_wishart.data.containers import DrugCovariances, Profiles
 from ctrp_wishart.records.analysis import AnalysisRecord, Finding
 from ctrp_wishart.records.settings import METHOD_NAMES
 
 _WEAK_AMI = 0.2
-_STANDARD_ERRORS_OF_A_CLEAR_GAIN = 2
 _COVARIATES = {
     "drug": "What is known of a drug, such as its status or structure,",
     "selectivity": "Knowing which samples respond to a drug, from the same measurements,",
@@ -30,7 +30,7 @@ def findings(results: AnalysisRecord) -> list[Finding]:
         *_clusters(results),
         *_covariates(results),
         *_mechanisms(results),
-        *_stability(results),
+        *group_findings(results),
         *_range_of_k(results),
         *_convergence(results),
     ]
@@ -89,7 +89,8 @@ def _occupied_sizes(results: AnalysisRecord) -> list[int]:
 def _clusters(results: AnalysisRecord) -> Iterator[Finding]:
     sizes = _occupied_sizes(results)
     if len(sizes) > 1:
-        found = f"the drugs fall into {len(sizes)} clusters of {min(sizes)} to {max(sizes)} drugs"
+        verb = "can be cut" if results.groups_supported is False else "fall"
+        found = f"the drugs {verb} into {len(sizes)} clusters of {min(sizes)} to {max(sizes)} drugs"
     else:
         found = "the drugs form a single cluster"
     yield Finding("found", f"By the doses at which they tell samples apart, {found}.")
@@ -101,11 +102,25 @@ def _covariates(results: AnalysisRecord) -> Iterator[Finding]:
     for row in results.covariate_gain.to_dict("records"):
         if row["covariates"] not in _COVARIATES:
             continue
-        bar = max(_STANDARD_ERRORS_OF_A_CLEAR_GAIN * row["se"], NEGLIGIBLE_ELPD)
-        helps = row["converged"] and row["elpd_difference"] > bar
-        verdict = "helps" if helps else "does not clearly help"
         subject = _COVARIATES[row["covariates"]]
-        yield Finding("found", f"{subject} {verdict} to predict its dose shape.")
+        doubt = _doubt_about_gain(row["converged"], row["n_high_pareto_k"])
+        if doubt is not None:
+            text = f"{subject} may or may not help to predict its dose shape: {doubt}."
+        elif is_clear_gain(row["elpd_difference"], row["se"]):
+            text = f"{subject} helps to predict its dose shape."
+        else:
+            text = f"{subject} does not clearly help to predict its dose shape."
+        yield Finding("found", text, caution=doubt is not None)
+
+
+def _doubt_about_gain(converged: bool, n_high_pareto_k: int) -> str | None:
+    if not converged:
+        return "a fit behind the comparison did not converge"
+    if n_high_pareto_k:
+        return (
+            f"the estimate is unreliable, with a high Pareto k for {n_high_pareto_k} of the drugs"
+        )
+    return None
 
 
 def _mechanisms(results: AnalysisRecord) -> Iterator[Finding]:
@@ -168,27 +183,6 @@ def _similarity_tree(scores: pd.DataFrame) -> Iterator[Finding]:
             "found",
             f"Cut into as many clusters, the tree of similar drugs scores {row['value']:.2f}.",
         )
-
-
-def _stability(results: AnalysisRecord) -> Iterator[Finding]:
-    table = results.stability
-    k = results.shown[results.primary]
-    if table is None or k == 1 or k not in table["k"].tolist():
-        return
-    shown = table[table["k"] == k].iloc[0]
-    recommended = table[table["recommended"]].iloc[0]
-    stable = shown["stability"] >= STABLE
-    verdict = "stable" if stable else "not stable"
-    if recommended["stability"] >= STABLE:
-        advice = "recommends"
-    else:
-        advice = "is low for every number that the fit supports, and best at"
-    yield Finding(
-        "trust",
-        f"When the {shown['resampled']} are resampled, {k} clusters are {verdict} "
-        f"(agreement {shown['stability']:.2f} of 1). Stability {advice} {recommended['k']}.",
-        caution=not stable,
-    )
 
 
 def _range_of_k(results: AnalysisRecord) -> Iterator[Finding]:

@@ -13,7 +13,7 @@ from ctrp_wishart.cli.flags import DataDir, Quiet
 from ctrp_wishart.cli.parameters import Flag, OptionGroup
 from ctrp_wishart.cli.printing import print_warnings
 from ctrp_wishart.cli.values import PATH, k_range, names
-from ctrp_wishart.records.settings import GATES, METHODS, PRESETS, STRUCTURES
+from ctrp_wishart.records.settings import FAMILIES, GATES, METHODS, PRESETS, STRUCTURES
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,13 @@ class Analysis(OptionGroup):
             parse=Choice(GATES),
         ),
     ] = "drug"
+    family: Annotated[
+        str,
+        Flag(
+            "The distribution of each cluster's matrices; inverse-wishart has heavier tails.",
+            parse=Choice(FAMILIES),
+        ),
+    ] = "wishart"
     seed: Annotated[int, Flag("The seed of every random step.", parse=int)] = 0
     draws: Annotated[int, Flag("Draws per chain of a Bayesian fit.", parse=int)] = 2000
     resamples: Annotated[int, Flag("Refits that measure stability.", parse=int)] = 20
@@ -128,6 +135,7 @@ def analyse(
             preset=analysis.preset,
             structure=analysis.structure,
             gate=analysis.gate,
+            family=analysis.family,
             seed=analysis.seed,
             n_draws=analysis.draws,
             n_resamples=analysis.resamples,

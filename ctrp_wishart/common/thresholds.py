@@ -15,3 +15,11 @@ CONFIDENT = 0.8
 SIGNIFICANT = 0.05
 # The shuffles of the labels behind a chance level.
 N_PERMUTATIONS = 999
+
+_STANDARD_ERRORS_OF_A_CLEAR_GAIN = 2
+
+
+def is_clear_gain(difference: float, standard_error: float) -> bool:
+    """Whether a gain in log predictive density is too large to be noise."""
+    bar = max(_STANDARD_ERRORS_OF_A_CLEAR_GAIN * standard_error, NEGLIGIBLE_ELPD)
+    return bool(difference > bar)

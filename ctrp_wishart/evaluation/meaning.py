@@ -10,6 +10,8 @@ from scipy.stats import false_discovery_control, hypergeom
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.annotations import class_members, target_members
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.models.base import WishartEstimator
+from ctrp_wishart.models.families import find_family
 
 # The ratio of two standard deviations from which they are called different.
 _NOTABLE_RATIO = 1.1
@@ -69,8 +71,16 @@ def _count_terms(kind: str, members: pd.DataFrame, labels: pd.Series) -> Iterato
             )
 
 
+def typical_matrices(model: WishartEstimator) -> FloatArray:
+    """Each component's (p, p) centre: the mean for the Wishart, the harmonic mean for its inverse.
+
+    An inverse Wishart with few degrees of freedom has no ordinary mean.
+    """
+    return find_family(model.family).from_wishart(model.scales_ * model.dof_[:, None, None])
+
+
 def describe_dose_shape(covariance: FloatArray, doses: list[str]) -> str:
-    """One sentence from a cluster's mean covariance, given each dose's label."""
+    """One sentence from a cluster's typical covariance, given each dose's label."""
     spreads = np.sqrt(np.diag(covariance))
     if len(doses) == 1:
         return f"Samples differ with a standard deviation of {spreads[0]:.2g} at {doses[0]}."

@@ -103,6 +103,10 @@ class AnalysisRecord:
     profiles: Profiles | None = None
     similarity: Related | None = None
 
+    groups_supported: bool | None = None
+    held_out: pd.DataFrame | None = None
+    spread_check: pd.DataFrame | None = None
+
     @property
     def has_clusters(self) -> bool:
         """Whether there are dose-shape clusters. If not, ``skipped["clusters"]`` says why."""

@@ -6,6 +6,7 @@ METHODS = ("em", "em-moe", "bayes", "bayes-moe")
 PRESETS = ("default", "paper")
 STRUCTURES = ("fingerprint", "tanimoto", "none")
 GATES = ("drug", "selectivity", "all")
+FAMILIES = ("wishart", "inverse-wishart")
 
 METHOD_NAMES = {
     "em": "Mixture (EM)",
@@ -45,6 +46,8 @@ class Settings:
         The draws discarded at the start of each chain.
     n_resamples : int
         The number of resampled data sets behind each measure of stability.
+    family : {"wishart", "inverse-wishart"}
+        The distribution of each cluster's matrices.
     """
 
     preset: str
@@ -56,3 +59,4 @@ class Settings:
     n_draws: int
     n_warmup: int
     n_resamples: int
+    family: str = "wishart"

@@ -20,10 +20,15 @@ _HEADINGS = {
     "bic": "BIC",
     "icl": "ICL",
     "drug_id": "Id",
-    "elpd_difference": "Gain in elpd",
+    "elpd_difference": "Difference in elpd",
     "elpd_loo": "elpd",
     "elpd_se": "Its standard error",
     "sd": "SD",
+    "over_cloud": "Gain over the best cloud",
+    "over_cloud_se": "Standard error (cloud)",
+    "over_wishart": "Gain over the Wishart",
+    "over_wishart_se": "Standard error (Wishart)",
+    "n_high_pareto_k": "Drugs with a high Pareto k",
 }
 # From here up, three significant digits would hide differences between criteria of fit.
 _LARGE = 100

@@ -92,17 +92,23 @@ class Results(AnalysisRecord):
         - ``elpd_difference``, ``se``: how much better the Bayesian experts predict than the plain
           mixture, and the standard error of that.
         - ``converged``: whether both fits converged.
+        - ``n_high_pareto_k``: the drugs whose Pareto k exceeds 0.7 in either fit.
+        - ``reliable``: whether both converged and there is no such drug. If not, the difference
+          is no evidence of a gain.
     stability : DataFrame or None
         One row per ``k``.
 
         - ``stability``: the mean adjusted Rand index between EM's clusters and refits to resampled
           data. ``low`` and ``high`` are its 10% and 90% points.
-        - ``recommended``: marks the largest stable K that the criteria allow, or else the most
-          stable.
+        - ``sd``, ``se``: its standard deviation over the resamples, and the mean's standard error.
+        - ``one_cloud``: the same mean for draws from one Gaussian on log S, which have no groups.
+          It rests on nine refits, so it is a rough guide.
+        - ``recommended``: marks the largest K that the criteria allow and that is safely above
+          0.8, or else the most stable. Among those, a K whose fit converged goes first.
         - ``resampled``: "samples", or "drugs" where the data hold no curves.
     drug_stability : DataFrame or None
-        One row per drug: ``drug_id``, ``name``, and ``stability``, the share of refits in which
-        it stays in its cluster of the primary method.
+        One row per drug: ``drug_id``, ``name``, and ``stability``, the share of EM refits in
+        which it stays in its cluster of the primary method.
     agreement : DataFrame or None
         How well the clusters of each ``method`` and ``k`` match the annotated mechanisms.
 
@@ -169,6 +175,28 @@ class Results(AnalysisRecord):
     similarity : Related or None
         What `relate` finds in ``profiles``: neighbours, families and likely targets. None where
         ``profiles`` is.
+    groups_supported : bool or None
+        Whether the clusters are more than slices of one cloud: some mixture in ``held_out`` beats
+        the best single cloud by two standard errors, and by at least 4. It does not vouch for the
+        K that is shown. Like the two tables below, it is None without clusters and in a folder of
+        format 1.
+    held_out : DataFrame or None
+        How well each ``model`` and ``k`` predicts left-out drugs, in five folds. The models are
+        "log-gaussian" (one Gaussian on log S), "wishart" and "inverse-wishart", and those with a
+        ``k`` of 1 are the single clouds. K rises until two in a row gain nothing.
+
+        - ``log_density``: the sum over the drugs; higher is better.
+        - ``over_cloud``, ``over_cloud_se``: the difference from the best single cloud, and the
+          standard error of that paired difference.
+        - ``over_wishart``, ``over_wishart_se``: the same against the Wishart with this ``k``.
+    spread_check : DataFrame or None
+        A posterior predictive check of each shown ``method`` and ``k``. EM's uses its estimate.
+
+        - ``observed``: the standard deviation of the drugs' log determinants, each standardised
+          within its cluster.
+        - ``low``, ``high``: the central 95% of that in 200 replicates from the model.
+        - ``p_value``, ``passed``: the share of replicates that scatter as much, and whether it
+          exceeds 0.025. If not, probabilities are too sure: go by ``drug_stability``.
 
     Examples
     --------

@@ -55,6 +55,7 @@ def write_contents(results: AnalysisRecord, folder: Path) -> Contents:
         tables=column_kinds,
         profiles=None if profiles is None else write_profile_arrays(profiles, folder),
         similarity=None if similarity is None else {"skipped": similarity.skipped},
+        groups_supported=results.groups_supported,
     )
 
 
@@ -99,6 +100,9 @@ def read_contents(folder: Path, contents: Contents) -> AnalysisRecord:
         matrix_comparison=tables.get("matrix_comparison.csv"),
         profiles=profiles,
         similarity=None if similarity is None else related_from_tables(tables, similarity),
+        groups_supported=contents.get("groups_supported"),
+        held_out=tables.get("held_out.csv"),
+        spread_check=tables.get("spread_check.csv"),
     )
 
 
@@ -115,6 +119,8 @@ def _tables_by_file(results: AnalysisRecord) -> dict[str, pd.DataFrame | None]:
         "enrichment.csv": results.enrichment,
         "stability.csv": results.stability,
         "drug_stability.csv": results.drug_stability,
+        "held_out.csv": results.held_out,
+        "spread_check.csv": results.spread_check,
         "mechanisms.csv": results.mechanisms,
         "scoreboard.csv": results.scoreboard,
         "covariates.csv": results.covariates,

@@ -15,6 +15,7 @@ class SettingsEntry(TypedDict):
     n_draws: int
     n_warmup: int
     n_resamples: int
+    family: NotRequired[str]
 
 
 class FindingEntry(TypedDict):
@@ -79,6 +80,7 @@ class Contents(TypedDict):
     """The kind of each column, by file."""
     profiles: NotRequired[ProfilesEntry | None]
     similarity: NotRequired[SimilarityEntry | None]
+    groups_supported: NotRequired[bool | None]
 
 
 class Listing(TypedDict):

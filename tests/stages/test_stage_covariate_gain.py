@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from ctrp_wishart.analysis import fitting
@@ -16,6 +17,19 @@ def test_each_set_is_held_against_the_mixture(planted, covariates, fits, setting
     expected = fits.models["bayes-moe", 2].loo().elpd - fits.models["bayes", 2].loo().elpd
     assert table.loc["drug", "elpd_difference"] == pytest.approx(expected)
     assert (table["elpd_difference"] > 0).all()
+
+
+def test_a_high_pareto_k_is_marked(planted, covariates, fits, settings, fitter, monkeypatch):
+    transforms = {"drug": covariates.transforms["drug"]}
+    mixture = fits.models["bayes", 2]
+    pareto_k = np.zeros(len(planted.drugs))
+    pareto_k[:2] = 0.9
+    loo = replace(mixture.loo(), pareto_k=pareto_k)
+    monkeypatch.setattr(mixture, "loo", lambda: loo)
+    shown = Shown({"bayes": 2}, "bayes", fits.models)
+    table = measure_covariate_gain(planted, transforms, fits, shown, settings, fitter).table
+    assert table["n_high_pareto_k"].item() >= 2
+    assert not table["reliable"].item()
 
 
 def test_finished_fits_are_reused(planted, covariates, fits, settings, fitter, monkeypatch):

@@ -61,6 +61,7 @@ def test_the_repeating_call():
     settings = settings_for(30, k=3, methods="em")
     assert repeating_call(settings, k_was_given=True) == (
         "cw.analyze(data, preset='default', seed=0, structure='fingerprint', gate='drug', "
-        "n_chains=4, n_draws=2000, n_warmup=1000, n_resamples=20, methods=['em'], k=[3])"
+        "n_chains=4, n_draws=2000, n_warmup=1000, n_resamples=20, "
+        "family='wishart', methods=['em'], k=[3])"
     )
     assert repeating_call(settings, k_was_given=False).endswith("k=None)")

@@ -47,8 +47,16 @@ def test_the_best_baseline_is_named_if_it_wins(analysed):
 )
 def test_a_gain_must_be_clear(analysed, difference, se, converged, helps):
     row = {"covariates": "drug", "elpd_difference": difference, "se": se, "converged": converged}
-    results = replace(analysed, covariate_gain=pd.DataFrame([row]))
+    results = replace(analysed, covariate_gain=pd.DataFrame([row]).assign(n_high_pareto_k=0))
     assert ("helps to" in finding_on(results, "to predict").text) is helps
+
+
+def test_a_high_pareto_k_is_never_a_gain(analysed):
+    row = {"covariates": "drug", "elpd_difference": 12, "se": 2, "converged": True}
+    results = replace(analysed, covariate_gain=pd.DataFrame([row]).assign(n_high_pareto_k=3))
+    finding = finding_on(results, "high Pareto k for 3")
+    assert finding.caution
+    assert "helps" not in finding.text
 
 
 def test_unstable_clusters_are_a_caution(analysed):

@@ -2,15 +2,22 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from ctrp_wishart.analysis.estimators import make_quick_em
 from ctrp_wishart.analysis.fitting import Fitter
-from ctrp_wishart.analysis.resampling import refit_to_resamples
+from ctrp_wishart.analysis.resampling import draw_resamples, refit_to_resamples
 from ctrp_wishart.analysis.skipping import OptionalSteps
+from ctrp_wishart.common.types import IntArray
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.evaluation.stability import cluster_and_drug_stability
 from ctrp_wishart.models.base import WishartEstimator
+from ctrp_wishart.models.em import WishartMixture, WishartMoE
 from ctrp_wishart.records.settings import Settings
+
+# Only one K is refitted here, so a wider search costs little.
+_REFIT_STARTS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,22 +38,32 @@ def measure_cluster_stability(
     settings: Settings,
     fitter: Fitter,
 ) -> ClusterStability:
-    """Refit ``model`` to resampled data, with the covariates if it takes any."""
+    """Hold ``model`` against EM refits to resampled data, with the covariates if it takes any."""
     steps = OptionalSteps()
-    refits = steps.attempt(
-        "drug_stability",
-        refit_to_resamples,
-        data,
-        [model],
-        covariates if model.uses_covariates else None,
-        settings,
-        fitter,
-        activity="Resampling the clusters",
-    )
+    refits = steps.attempt("drug_stability", _refits, data, model, covariates, settings, fitter)
     if refits is None:
         return ClusterStability(by_cluster=None, by_drug=None, skipped=steps.skipped)
 
-    [labellings] = refits
-    by_cluster, share_staying = cluster_and_drug_stability(model.labels_, labellings)
+    by_cluster, share_staying = cluster_and_drug_stability(model.labels_, refits)
     by_drug = data.drugs[["name"]].assign(stability=share_staying).reset_index()
     return ClusterStability(by_cluster, by_drug, steps.skipped)
+
+
+def _refits(
+    data: DrugCovariances,
+    model: WishartEstimator,
+    covariates: pd.DataFrame,
+    settings: Settings,
+    fitter: Fitter,
+) -> list[IntArray]:
+    # A sampler may leave components empty, which EM would fill by splitting a cluster.
+    n_occupied = len(np.unique(model.labels_))
+    kind = WishartMoE if model.uses_covariates else WishartMixture
+    estimator = make_quick_em(kind, n_occupied, model.family).set_params(n_init=_REFIT_STARTS)
+    used_covariates = covariates if model.uses_covariates else None
+    rng = np.random.default_rng(settings.seed)
+    resamples = draw_resamples(data, settings.n_resamples, n_occupied, rng)
+    [refits] = refit_to_resamples(
+        [estimator], resamples, used_covariates, rng, fitter, "Resampling the clusters"
+    )
+    return refits

@@ -11,7 +11,7 @@ from ctrp_wishart.analysis.stages.shown import Shown
 from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.meaning import describe_dose_shape
+from ctrp_wishart.evaluation.meaning import describe_dose_shape, typical_matrices
 from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.bayes import BayesianEstimator
 from ctrp_wishart.models.parameters import named_parameters
@@ -70,10 +70,9 @@ def _cluster_table(
 ) -> pd.DataFrame:
     k = model.n_components
     sizes = np.bincount(model.labels_, minlength=k)
-    mean_matrices = model.mean_matrices()
     descriptions = [
-        describe_dose_shape(mean, dose_labels) if size else "No drug belongs here."
-        for mean, size in zip(mean_matrices, sizes, strict=True)
+        describe_dose_shape(typical, dose_labels) if size else "No drug belongs here."
+        for typical, size in zip(typical_matrices(model), sizes, strict=True)
     ]
     table = pd.DataFrame({"cluster": range(1, k + 1)})
     table["size"] = sizes

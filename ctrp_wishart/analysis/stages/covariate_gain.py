@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from ctrp_wishart.analysis.estimators import make_sampler
@@ -10,6 +11,7 @@ from ctrp_wishart.analysis.skipping import OptionalSteps
 from ctrp_wishart.analysis.stages.covariates import apply_transforms
 from ctrp_wishart.analysis.stages.fits import Fits
 from ctrp_wishart.analysis.stages.shown import Shown
+from ctrp_wishart.common.thresholds import HIGH_PARETO_K
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.bayes import BayesianEstimator, BayesianWishartMixture, BayesianWishartMoE
@@ -18,6 +20,7 @@ from ctrp_wishart.records.settings import Settings
 from ctrp_wishart.records.transforms import Transforms
 
 _NO_COVARIATES = "none"
+_COLUMNS = ["covariates", "k", "elpd_difference", "se", "converged", "n_high_pareto_k", "reliable"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +76,11 @@ def _gain_table(
         experts = models[name]
         difference, standard_error = elpd_difference(experts, mixture)
         converged = experts.converged_ and mixture.converged_
-        rows.append((name, k, difference, standard_error, converged))
-    return pd.DataFrame(rows, columns=["covariates", "k", "elpd_difference", "se", "converged"])
+        pareto_k = np.maximum(experts.loo().pareto_k, mixture.loo().pareto_k)
+        n_high = np.count_nonzero(pareto_k > HIGH_PARETO_K)
+        reliable = bool(converged and n_high == 0)
+        rows.append((name, k, difference, standard_error, converged, n_high, reliable))
+    return pd.DataFrame(rows, columns=_COLUMNS)
 
 
 def _covariate_sets(data: DrugCovariances, transforms: Transforms) -> dict[str, pd.DataFrame]:

@@ -1,4 +1,4 @@
-"""The K that each method's own criterion selects: BIC and ICL for EM, elpd for the samplers."""
+"""The K that each method's own criterion selects: BIC for EM, elpd for the samplers."""
 
 from dataclasses import dataclass
 
@@ -38,13 +38,13 @@ class Criteria:
     notes: list[str]
 
 
-def select_by_criteria(fits: Fits) -> Criteria:
-    """Apply the rule of ``select_k`` to each method."""
+def select_by_criteria(fits: Fits, rule: str = "default") -> Criteria:
+    """Apply a ``rule`` of ``select_k`` to each method. Each preset has the rule of its name."""
     selected = {}
     tables = []
     notes = []
     for method in fits.methods:
-        choice = choose_k(fits.by_k(method))
+        choice = choose_k(fits.by_k(method), rule)
         selected[method] = choice.k
         at_edge = choice.table["selected"] & choice.at_edge
         tables.append(choice.table.assign(method=method, at_edge=at_edge))

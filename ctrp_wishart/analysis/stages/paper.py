@@ -84,7 +84,8 @@ def _table(
     rows = [_block_row(block)]
     for model in _repeat_bayesian_fits(data, settings, fitter):
         rows += _bayesian_rows(model, data.drugs, block.columns, settings.seed)
-    rows += _bic_rows(fits)
+    if settings.family == "wishart":
+        rows += _bic_rows(fits)
     return pd.DataFrame(rows)
 
 
@@ -100,7 +101,7 @@ def _repeat_bayesian_fits(
 ) -> list[BayesianEstimator]:
     """The samplers that were asked for, with the paper's own prior, covariates and K."""
     covariates, _notes = CovariateTransform.fit(data.drugs, "tanimoto").apply(data.drugs)
-    as_in_paper = replace(settings, preset="paper")
+    as_in_paper = replace(settings, preset="paper", family="wishart")
     plans = {
         kind.method: Plan(make_sampler(kind, _PAPER_K, as_in_paper), covariates)
         for kind in _PUBLISHED_FITS

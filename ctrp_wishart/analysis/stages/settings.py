@@ -6,7 +6,7 @@ from ctrp_wishart.common.checks import check_choice, check_count
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.methods import is_bayesian
 from ctrp_wishart.models.validation import check_n_components
-from ctrp_wishart.records.settings import GATES, METHODS, PRESETS, STRUCTURES, Settings
+from ctrp_wishart.records.settings import FAMILIES, GATES, METHODS, PRESETS, STRUCTURES, Settings
 
 _DRUGS_PER_CLUSTER = 6
 _HIGHEST_K = 11
@@ -27,6 +27,7 @@ def make_settings(
     n_draws: int,
     n_warmup: int,
     n_resamples: int,
+    family: str = "wishart",
 ) -> Settings:
     """Check the arguments of ``analyze``, and fill in those that are None from the preset."""
     preset = check_choice("preset", preset, PRESETS)
@@ -48,6 +49,7 @@ def make_settings(
         n_draws=check_count(n_draws, "n_draws", minimum=_FEWEST_DRAWS),
         n_warmup=check_count(n_warmup, "n_warmup", minimum=0),
         n_resamples=check_count(n_resamples, "n_resamples"),
+        family=check_choice("family", family, FAMILIES),
     )
 
 
@@ -61,6 +63,11 @@ def repeating_call(settings: Settings, *, k_was_given: bool) -> str:
     arguments["k"] = settings.ks[methods[0]] if k_was_given else None
     listed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
     return f"cw.analyze(data, {listed})"
+
+
+def highest_default_k(n_drugs: int) -> int:
+    """The most clusters that are worth trying unasked."""
+    return min(_HIGHEST_K, n_drugs // _DRUGS_PER_CLUSTER)
 
 
 def _checked_methods(methods: Iterable[str] | None) -> list[str]:
@@ -83,10 +90,9 @@ def _checked_ks(k: int | Iterable[int], n_drugs: int) -> list[int]:
 
 
 def _default_ks(method: str, preset: str, n_drugs: int) -> list[int]:
-    highest = _HIGHEST_K
+    highest = highest_default_k(n_drugs)
     if preset == "paper" and is_bayesian(method):
-        highest = _PAPER_HIGHEST_BAYESIAN_K
-    highest = min(highest, n_drugs // _DRUGS_PER_CLUSTER)
+        highest = min(highest, _PAPER_HIGHEST_BAYESIAN_K)
     if highest <= 2:
         # With so few drugs, the question is whether there are two clusters or one.
         return [1, 2]

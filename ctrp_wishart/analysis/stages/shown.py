@@ -52,10 +52,10 @@ def choose_shown_fits(
         for key, model in fits.models.items()
         if key in of_interest or not isinstance(model, BayesianEstimator)
     }
-    return Shown(ks, _primary_method(list(ks), settings), kept_models)
+    return Shown(ks, primary_method(list(ks), settings), kept_models)
 
 
-def _primary_method(methods: list[str], settings: Settings) -> str:
+def primary_method(methods: list[str], settings: Settings) -> str:
     """A sampler if one ran; the experts where the preset or the gate shows interest in them."""
     samplers = [method for method in methods if is_bayesian(method)]
     candidates = samplers or methods

@@ -47,7 +47,7 @@ def criteria(selection: pd.DataFrame, narrow: bool = False) -> p9.ggplot:
 
 def stability(table: pd.DataFrame, narrow: bool = False) -> p9.ggplot:
     """Agreement after resampling by K, from ``AnalysisRecord.stability``."""
-    return (
+    plot = (
         p9.ggplot(table, p9.aes("factor(k)", "stability", ymin="low", ymax="high", group=1))
         + p9.geom_hline(yintercept=STABLE, linetype="dashed", color="grey")
         + p9.geom_pointrange(p9.aes(color="recommended"), show_legend=False)
@@ -56,3 +56,6 @@ def stability(table: pd.DataFrame, narrow: bool = False) -> p9.ggplot:
         + p9.labs(x="Number of clusters, K", y="Agreement after resampling")
         + theme(height=2.5, narrow=narrow)
     )
+    if "one_cloud" in table:  # Folders of format 1 lack it.
+        plot += p9.geom_point(p9.aes(y="one_cloud"), shape="x", size=2.5, na_rm=True)
+    return plot

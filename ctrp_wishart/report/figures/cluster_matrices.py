@@ -1,10 +1,11 @@
-"""A cluster's mean covariance between doses, and the correlation that it implies."""
+"""A cluster's typical covariance between doses, and the correlation that it implies."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ctrp_wishart.common.types import FloatArray
+from ctrp_wishart.evaluation.meaning import typical_matrices
 from ctrp_wishart.records.analysis import AnalysisRecord
 from ctrp_wishart.report.figures.layout import panels
 
@@ -15,7 +16,7 @@ _CROWDED_TICKS = 13
 def cluster_matrices(record: AnalysisRecord, cluster: int) -> Figure:
     """Two heatmaps for one of the primary method's clusters, counted from 1."""
     component = cluster - 1
-    covariance = record.model.mean_matrices()[component]
+    covariance = typical_matrices(record.model)[component]
     spreads = np.sqrt(np.diag(covariance))
     correlation = covariance / np.outer(spreads, spreads)
     doses = record.data.dose_labels

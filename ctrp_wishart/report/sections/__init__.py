@@ -11,6 +11,7 @@ from ctrp_wishart.report.sections import (
     data,
     diagnostics,
     drugs,
+    groups,
     mechanisms,
     methods,
     paper,
@@ -20,6 +21,7 @@ from ctrp_wishart.report.sections import (
 # In the page's order. A section that does not apply to an analysis returns None.
 SECTIONS: list[Callable[[AnalysisRecord], Section | None]] = [
     data.section,
+    groups.section,
     choice_of_k.section,
     clusters.section,
     mechanisms.section,

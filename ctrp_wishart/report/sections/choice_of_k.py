@@ -43,11 +43,16 @@ def _criteria(selection: pd.DataFrame) -> Plot:
 def _stability(record: AnalysisRecord) -> Block:
     if record.stability is None:
         return left_out("Stability", record.skipped["stability"])
+    caption = (
+        "Agreement of the EM mixture's clusters with refits to resampled data (mean, 10% to 90%). "
+        "Orange is recommended: of the numbers that BIC and elpd allow, the largest that lies "
+        "safely above the dashed line, or else the highest point."
+    )
+    if "one_cloud" in record.stability:
+        caption += " A cross marks what slices of one simulated cloud reach."
     return Plot(
         "stability",
-        "Agreement of the EM mixture's clusters with refits to resampled data (mean, 10% to 90%). "
-        "Above the dashed line is stable; orange is recommended, among the numbers that BIC and "
-        "elpd allow.",
+        caption,
         draw=partial(stability, record.stability),
         draw_narrow=partial(stability, record.stability, narrow=True),
     )

@@ -12,7 +12,8 @@ from ctrp_wishart.report.words import left_out
 
 _GUIDE = (
     "The experts' models let a drug's properties shift its odds of each cluster. That helps "
-    "only if prediction (elpd) gains more than about two standard errors. Selectivity comes "
+    "only if prediction (elpd) gains more than about two standard errors, and the estimate is "
+    "reliable: both fits converged and no Pareto k is high. Selectivity comes "
     "from the same measurements as dose shape, so its gain is no independent evidence."
 )
 _COVARIATE_SETS = {"drug": "The drug's properties", "selectivity": "Selectivity", "all": "Both"}
@@ -46,4 +47,4 @@ def _gain(record: AnalysisRecord) -> Block:
     if record.covariate_gain is None:
         return left_out("The gain from covariates", record.skipped["covariate_gain"])
     rows = record.covariate_gain.replace({"covariates": _COVARIATE_SETS})
-    return readable_table("Gain over the plain mixture", rows)
+    return readable_table("Difference from the plain mixture", rows)
