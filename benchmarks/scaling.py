@@ -68,8 +68,7 @@ def microseconds_per_sweep(
 ) -> float:
     # Imported here, so that the readers' peak memory does not count the samplers' libraries.
     from ctrp_wishart.models.gates import Gate
-    from ctrp_wishart.models.mcmc.chains import initial_state
-    from ctrp_wishart.models.mcmc.state import Draws
+    from ctrp_wishart.models.mcmc.state import Draws, initial_state
     from ctrp_wishart.models.mcmc.sweeps import collapsed_sweeps
     from ctrp_wishart.models.priors import Prior, posterior_target
 

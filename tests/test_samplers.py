@@ -9,10 +9,10 @@ from sklearn.metrics import adjusted_rand_score
 import ctrp_wishart as cw
 from ctrp_wishart.models.gates import Gate
 from ctrp_wishart.models.mcmc import sweeps
-from ctrp_wishart.models.mcmc.chains import SAMPLERS, initial_state
+from ctrp_wishart.models.mcmc.chains import SAMPLERS
 from ctrp_wishart.models.mcmc.diagnostics import ess, psis_loo
 from ctrp_wishart.models.mcmc.posterior import relabel
-from ctrp_wishart.models.mcmc.state import INTERCEPT, Draws
+from ctrp_wishart.models.mcmc.state import INTERCEPT, Draws, initial_state
 from ctrp_wishart.models.priors import posterior_target
 from ctrp_wishart.models.starts import one_hot
 from ctrp_wishart.models.wishart import draw_wishart, scales_from_natural, wishart_features
@@ -122,7 +122,7 @@ def test_relabelling_undoes_any_renaming_of_the_components():
         log_likelihood=draws.log_likelihood,
         labels=renaming.argsort(axis=1)[rows, draws.labels],
     )
-    for found, original in zip(relabel(target, renamed, keep_order=False), draws, strict=True):
+    for found, original in zip(relabel(target, renamed), draws, strict=True):
         np.testing.assert_array_equal(found, original)
 
 

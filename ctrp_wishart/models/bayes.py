@@ -1,7 +1,6 @@
 """Bayesian estimators: the Wishart mixture and mixture of experts, by MCMC."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,20 +10,16 @@ from scipy.special import logsumexp
 from sklearn.utils.validation import check_is_fitted
 
 from ctrp_wishart.common.checks import check_count
-from ctrp_wishart.common.parallel import run_tasks, runs_locally
-from ctrp_wishart.common.progress import progress_bar
-from ctrp_wishart.common.thresholds import HIGHEST_R_HAT, LOWEST_ESS
 from ctrp_wishart.common.types import FloatArray, Seed
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
-from ctrp_wishart.models.convergence import judge_chains
-from ctrp_wishart.models.em_search import EMSearch
 from ctrp_wishart.models.families import find_family
 from ctrp_wishart.models.gates import Gate, log_gate
 from ctrp_wishart.models.items import Items, Prediction
-from ctrp_wishart.models.mcmc.chains import SAMPLERS, run_chain, start_chain, without_poor_modes
+from ctrp_wishart.models.mcmc.chains import SAMPLERS
 from ctrp_wishart.models.mcmc.diagnostics import Loo, psis_loo
-from ctrp_wishart.models.mcmc.posterior import average_membership, item_blocks, relabel, thinned
+from ctrp_wishart.models.mcmc.posterior import average_membership, item_blocks, thinned
+from ctrp_wishart.models.mcmc.sampling import Request, sample_posterior
 from ctrp_wishart.models.mcmc.state import Draws, Target
 from ctrp_wishart.models.model_file import savable
 from ctrp_wishart.models.posterior_tables import as_datatree, summary_table
@@ -50,6 +45,8 @@ class BayesianEstimator(WishartEstimator):
     gate_width: ArrayLike | None = None
 
     posterior_: dict[str, FloatArray]
+    copied_chains_: list[int] | None = None
+    thinning_: int = 1
     max_r_hat_: float
     min_ess_: float
 
@@ -173,16 +170,18 @@ class BayesianEstimator(WishartEstimator):
             fixed_dof=fixed_dof is not None,
         )
         target = with_set_widths(target, gate, self.dof_width, self.gate_width)
-        draws = self._run_chains(target, EMSearch(matrices, self.n_components, fixed_dof))
-        # Different fixed ν already tell the components apart, in the user's order.
-        keep_order = fixed_dof is not None and bool(np.ptp(fixed_dof) > 0)
-        draws = relabel(target, draws, keep_order=keep_order)
+        sampled = sample_posterior(target, self._request(target, fixed_dof))
 
         self._features = target.features
         self._covariates = gate.covariates
         self._loo = None
-        self._set_posterior(draws, gate, log_jacobian)
-        self._diagnose(draws.sizes)
+        self._set_posterior(sampled.draws, gate, log_jacobian)
+        self.copied_chains_ = sampled.copied_chains
+        self.thinning_ = sampled.thinning
+        self.max_r_hat_ = sampled.verdict.max_r_hat
+        self.min_ess_ = sampled.verdict.min_ess
+        self.converged_ = sampled.converged
+        self.warnings_ += sampled.troubles()
 
     def _check_settings(self) -> None:
         if self.sampler not in SAMPLERS:
@@ -199,27 +198,25 @@ class BayesianEstimator(WishartEstimator):
         check_count(self.n_warmup, "n_warmup", minimum=0)
         check_count(self.n_draws, "n_draws", minimum=_FEWEST_DRAWS)
 
-    def _run_chains(self, target: Target, search: EMSearch) -> Draws:
-        """The draws after warm-up, one chain after another."""
-        seeds = seed_sequence(self.random_state).spawn(int(self.n_chains))
-        # A NumPy integer of another width would have the samplers compiled a second time.
-        n_warmup = int(self.n_warmup)
-        n_draws = int(self.n_draws)
+    def _request(self, target: Target, fixed_dof: FloatArray | None) -> Request:
         given = None
         if self.init is not None:
             given = given_start(self.init, target.features, self.n_components, target.p)
-        begin = partial(start_chain, target, search, given, self.sampler, n_warmup)
-        run = partial(
-            run_chain, target, self.sampler, n_warmup, n_draws, keep_labels=self.keep_labels
+        has_raw_gate_prior = self.prior is not None and not self.prior.standardise_gate
+        return Request(
+            sampler=self.sampler,
+            # A NumPy integer of another width would have the samplers compiled a second time.
+            n_chains=int(self.n_chains),
+            n_warmup=int(self.n_warmup),
+            n_draws=int(self.n_draws),
+            keep_labels=self.keep_labels,
+            fixed_dof=fixed_dof,
+            given_start=given,
+            gate_has_reference=self.uses_covariates and has_raw_gate_prior,
+            seed=seed_sequence(self.random_state),
+            n_jobs=self.n_jobs,
+            progress=self.progress,
         )
-
-        n_sweeps = len(seeds) * (n_warmup + n_draws)
-        with progress_bar("Sampling", n_sweeps, self.progress) as advance:
-            starts = run_tasks([partial(begin, seed) for seed in seeds], self.n_jobs)
-            starts = without_poor_modes(target, starts)
-            report = advance if runs_locally() else None
-            chains = run_tasks([partial(run, start, report) for start in starts], self.n_jobs)
-        return Draws._make(np.concatenate(field) for field in zip(*chains, strict=True))
 
     def _set_posterior(self, draws: Draws, gate: Gate, log_jacobian: float) -> None:
         """Keep the draws in the user's terms, and their means as the point estimate."""
@@ -244,21 +241,6 @@ class BayesianEstimator(WishartEstimator):
             name: values.reshape(self.n_chains, self.n_draws, *values.shape[1:])
             for name, values in posterior.items()
         }
-
-    def _diagnose(self, sizes: FloatArray) -> None:
-        verdict = judge_chains(self.posterior_, sizes)
-        self.max_r_hat_ = verdict.max_r_hat
-        self.min_ess_ = verdict.min_ess
-        self.converged_ = self.max_r_hat_ < HIGHEST_R_HAT and self.min_ess_ >= LOWEST_ESS
-        if not self.converged_:
-            self.warnings_.append(
-                f"The chains disagree or mix slowly (R-hat {self.max_r_hat_:.3f}, "
-                f"{self.min_ess_:.0f} effective draws). Raise n_draws, or lower K."
-            )
-        if verdict.n_empty:
-            self.warnings_.append(
-                f"{verdict.n_empty} components are mostly empty. A lower K will do."
-            )
 
     def _predict(self, items: Items) -> Prediction:
         """The posterior predictive: memberships and densities, each averaged over draws."""

@@ -8,7 +8,7 @@ from scipy import special, stats
 
 import ctrp_wishart as cw
 from ctrp_wishart.models.gates import Gate
-from ctrp_wishart.models.mcmc.chains import initial_state
+from ctrp_wishart.models.mcmc.state import initial_state
 from ctrp_wishart.models.priors import posterior_target
 from ctrp_wishart.models.starts import one_hot
 

@@ -40,21 +40,21 @@ def slice_dof(
     by stepping out and shrinking (Neal 2003, "Slice sampling", Annals of Statistics 31).
     """
     x = math.log(dof - target.p + 1)
-    level = _log_excess_density(target, sums, log_det, x) + math.log(rng.random())
+    level = log_excess_density(target, sums, log_det, x) + math.log(rng.random())
 
     # Each distinct entry of each matrix adds about ½ to the precision of x, and the prior about 1.
     precision = 1 + sums[COUNT] * len(target.scale) / 2
     width = _SLICE_WIDTH / math.sqrt(precision)
     low = x - width * rng.random()
     high = low + width
-    while _log_excess_density(target, sums, log_det, low) > level:
+    while log_excess_density(target, sums, log_det, low) > level:
         low -= width
-    while _log_excess_density(target, sums, log_det, high) > level:
+    while log_excess_density(target, sums, log_det, high) > level:
         high += width
 
     for _ in range(_MOST_SHRINKS):
         proposal = low + (high - low) * rng.random()
-        if _log_excess_density(target, sums, log_det, proposal) > level:
+        if log_excess_density(target, sums, log_det, proposal) > level:
             return target.p - 1 + math.exp(proposal)
         if proposal < x:
             low = proposal
@@ -64,8 +64,8 @@ def slice_dof(
 
 
 @compiled
-def _log_excess_density(target: Target, sums: FloatArray, log_det: float, x: float) -> float:
-    """log f(x) of ``slice_dof``."""
+def log_excess_density(target: Target, sums: FloatArray, log_det: float, x: float) -> float:
+    """log f(x) of ``slice_dof``: the density of x = log(ν − p + 1), with Σ integrated out."""
     if not -_LARGEST_LOG_EXCESS < x < _LARGEST_LOG_EXCESS:
         return -np.inf
     dof = target.p - 1 + math.exp(x)

@@ -50,7 +50,7 @@ def hamiltonian_gate(
     """Move β, and tune the step during warm-up. Returns the gate's log normaliser at the end."""
     n_free = len(target.gate_precision)
     moments = cluster_moments(target, state)
-    factor = _metric_factor(target, moments)
+    factor = metric_factor(target, moments)
 
     # r is G's factor times standard normal noise, so rᵀ G⁻¹ r is the noise's squared length.
     momentum = np.zeros(n_free)
@@ -103,7 +103,7 @@ def hamiltonian_gate(
 
 
 @compiled
-def _metric_factor(target: Target, moments: FloatArray) -> FloatArray:
+def metric_factor(target: Target, moments: FloatArray) -> FloatArray:
     """The Cholesky factor of G. It depends on the labels and not on β, so the move stays exact.
 
     With Mₖ a cluster's moments, M their sum and Λ the prior precision, block (k, l) of G is::

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.models.compiled import compiled
-from ctrp_wishart.models.mcmc.state import Draws, Target
+from ctrp_wishart.models.mcmc.state import Draws, Target, component_kinds
 from ctrp_wishart.models.numerics import add_product, softmax_columns
 from ctrp_wishart.models.wishart import COUNT
 
@@ -20,47 +20,54 @@ _PIVOT_DRAWS = 100
 _PSEUDO_ITEMS = 0.01
 
 
-def relabel(target: Target, draws: Draws, keep_order: bool) -> Draws:
+def relabel(target: Target, draws: Draws) -> Draws:
     """Give each draw the labels under which it best explains a pivot's clusters.
 
-    The posterior is the same under any renaming of the components, so draws must be aligned
+    The posterior is the same under any renaming of like components, so draws must be aligned
     before they are averaged. Let rᵢⱼ be item i's membership of the pivot's cluster j. Each draw
     takes the permutation σ that maximises::
 
         ∑ⱼ ∑ᵢ rᵢⱼ · (log Wishart(Sᵢ | the draw's component σ(j)) + log of that component's size)
 
-    The pivot is the likeliest draw, and then the average of the aligned draws. Components end in
-    the order of rising ν, with the empty ones last. ``keep_order`` leaves the draws alone, for
-    components that their fixed ν already tells apart. Components with different α never trade
-    places.
+    The pivot is the likeliest draw, and then the average of some aligned draws. Components with
+    different α or different fixed ν never trade places. Like ones end in the order of rising ν,
+    with the empty ones last.
     """
-    if keep_order:
-        return draws
-    likeliest = np.array([draws.log_likelihood.argmax()])
-    roughly_aligned = _aligned(target, draws, likeliest)
-    return _aligned(target, roughly_aligned, thinned(len(draws.dof), _PIVOT_DRAWS))
+    kinds = component_kinds(target, draws.dof[0])
+    likeliest = draws.at(np.array([draws.log_likelihood.argmax()]))
+    sample = draws.at(thinned(len(draws.dof), _PIVOT_DRAWS))
+    pivot = _reordered(sample, _best_orders(target, sample, likeliest, kinds))
+    order = _best_orders(target, draws, pivot, kinds)
+
+    is_empty = np.take_along_axis(draws.sizes, order, axis=1).mean(axis=0) < 1
+    mean_dof = np.take_along_axis(draws.dof, order, axis=1).mean(axis=0)
+    places = np.argsort(kinds, kind="stable")
+    order[:, places] = order[:, np.lexsort((mean_dof, is_empty, kinds))]
+    return _reordered(draws, order)
 
 
-def _aligned(target: Target, draws: Draws, pivot: IntArray) -> Draws:
-    """One pass of ``relabel``, against the average of the draws in the rows ``pivot``."""
+def _best_orders(target: Target, draws: Draws, pivot: Draws, kinds: IntArray) -> IntArray:
+    """(draws, K): each draw's σ, against the average of the draws in ``pivot``."""
     membership = average_membership(
-        draws.natural[pivot], draws.coefficients[pivot], target.features, target.design
+        pivot.natural, pivot.coefficients, target.features, target.design
     )
     pivot_sums = membership.T @ target.features.T
-    pivot_sizes = pivot_sums[:, COUNT]
-    log_sizes = np.log(draws.sizes + _PSEUDO_ITEMS)
-    # The axes are the draw, the pivot's cluster and the draw's component.
-    fit = pivot_sums @ draws.natural.transpose(0, 2, 1)
-    fit += pivot_sizes[:, None] * log_sizes[:, None, :]
-    fit[:, target.concentration[:, None] != target.concentration] = -np.inf
-    assignments = (linear_sum_assignment(table, maximize=True) for table in fit)
-    order = np.array([components for _, components in assignments])
+    n_draws, n_components, n_features = draws.natural.shape
+    # The axes are the draw, the draw's component and the pivot's cluster.
+    fit = (draws.natural.reshape(-1, n_features) @ pivot_sums.T).reshape(n_draws, n_components, -1)
+    fit += np.log(draws.sizes + _PSEUDO_ITEMS)[:, :, None] * pivot_sums[:, COUNT]
+    fit[:, kinds[:, None] != kinds] = -np.inf
 
+    # Mostly each cluster has a favourite of its own, and then nothing can do better.
+    order: IntArray = fit.argmax(axis=1)
+    is_contested = (np.sort(order, axis=1) != np.arange(n_components)).any(axis=1)
+    for draw in np.flatnonzero(is_contested):
+        _, order[draw] = linear_sum_assignment(fit[draw].T, maximize=True)
+    return order
+
+
+def _reordered(draws: Draws, order: IntArray) -> Draws:
     rows = np.arange(len(order))[:, None]
-    is_empty = draws.sizes[rows, order].mean(axis=0) < 1
-    mean_dof = draws.dof[rows, order].mean(axis=0)
-    places = np.argsort(target.concentration, kind="stable")
-    order[:, places] = order[:, np.lexsort((mean_dof, is_empty, target.concentration))]
     new_names = order.argsort(axis=1).astype(draws.labels.dtype)
     return Draws(
         dof=draws.dof[rows, order],

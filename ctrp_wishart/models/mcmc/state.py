@@ -18,9 +18,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctrp_wishart.common.types import FloatArray, IntArray
+from ctrp_wishart.models.starts import one_hot
+from ctrp_wishart.models.wishart import COUNT
 
 INTERCEPT = 0
 """The place of the constant among the gate's terms."""
+
+# Every proposal's width until warm-up tunes it.
+_FIRST_WIDTH = 0.3
 
 
 class Target(NamedTuple):
@@ -106,6 +111,53 @@ class Draws(NamedTuple):
             labels=np.empty((n_draws, n_labels), dtype=np.int16),
         )
 
+    @classmethod
+    def stacked(cls, parts: list["Draws"]) -> "Draws":
+        """The rows of these parts, one part after another."""
+        return cls._make(np.concatenate(field) for field in zip(*parts, strict=True))
+
     def between(self, start: int, stop: int) -> "Draws":
         """A view of these rows: what is written to it is written here."""
         return Draws._make(array[start:stop] for array in self)
+
+    def at(self, rows: IntArray) -> "Draws":
+        """A copy of these rows."""
+        return Draws._make(array[rows] for array in self)
+
+
+def component_kinds(target: Target, dof: FloatArray | None) -> IntArray:
+    """(K,) numbers from 0, equal for components with the same α and the same fixed ν, if any."""
+    traits = [target.concentration]
+    if target.fixed_dof and dof is not None:
+        traits.append(dof)
+    _, kinds = np.unique(np.column_stack(traits), axis=0, return_inverse=True)
+    return kinds.ravel()
+
+
+def initial_state(target: Target, labels: IntArray, dof: FloatArray) -> State:
+    """A state with these labels and ν, and a gate that follows the clusters' sizes.
+
+    Σ is left unset, since a sweep draws it before reading it.
+    """
+    n_components = len(dof)
+    sums = one_hot(labels, n_components) @ target.features.T
+    padded_sizes = sums[:, COUNT] + 1
+    reference_size = padded_sizes[n_components - 1]  # The last component's β is zero.
+    coefficients = np.zeros((n_components, len(target.design)))
+    coefficients[:, INTERCEPT] = np.log(padded_sizes / reference_size)
+    return State(
+        labels=labels.copy(),
+        sums=sums,
+        dof=dof.copy(),
+        natural=np.zeros_like(sums),
+        coefficients=coefficients,
+        gate_widths=_first_widths(target.set_gate_widths, n_components),
+        dof_widths=_first_widths(target.set_dof_widths, n_components),
+        scores=np.empty((n_components, len(labels))),
+    )
+
+
+def _first_widths(set_widths: FloatArray, n_components: int) -> FloatArray:
+    if len(set_widths):
+        return set_widths.copy()
+    return np.full(n_components, _FIRST_WIDTH)
