@@ -10,7 +10,12 @@ def test_the_papers_fit_is_repeated_with_its_own_prior(planted, fits, settings, 
     table = compare_with_paper(data, fits, data.auc, one_sampler, fitter).table
 
     model = cw.BayesianWishartMixture(
-        5, prior=cw.Prior.paper(), n_chains=2, n_draws=200, n_warmup=100, random_state=0
+        5,
+        prior=cw.Prior.paper(),
+        n_chains=2,
+        n_draws=settings.n_draws,
+        n_warmup=100,
+        random_state=0,
     ).fit(data.matrices)
     ours = table.set_index("paper")["ours"]
     assert list(ours.index) == ["370 × 172", "10.9 and 12.4", "9700.2", "0.480"]
