@@ -12,7 +12,7 @@ from ctrp_wishart.common.types import IntArray
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.stability import Resample, refit_labels, resample
-from ctrp_wishart.models.em import EMEstimator
+from ctrp_wishart.models.base import WishartEstimator
 
 SEED_LIMIT = 2**31
 
@@ -29,7 +29,7 @@ def draw_resamples(
 
 
 def refit_to_resamples(
-    estimators: Sequence[EMEstimator],
+    estimators: Sequence[WishartEstimator],
     resamples: Sequence[Resample],
     covariates: pd.DataFrame | None,
     rng: np.random.Generator,

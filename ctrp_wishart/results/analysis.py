@@ -107,7 +107,7 @@ class Results(AnalysisRecord):
           0.8, or else the most stable. Among those, a K whose fit converged goes first.
         - ``resampled``: "samples", or "drugs" where the data hold no curves.
     drug_stability : DataFrame or None
-        One row per drug: ``drug_id``, ``name``, and ``stability``, the share of EM refits in
+        One row per drug: ``drug_id``, ``name``, and ``stability``, the share of refits in
         which it stays in its cluster of the primary method.
     agreement : DataFrame or None
         How well the clusters of each ``method`` and ``k`` match the annotated mechanisms.
