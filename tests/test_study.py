@@ -17,6 +17,7 @@ import ctrp_wishart as cw
 from ctrp_wishart.common.parallel import run_tasks
 from ctrp_wishart.study import design
 from ctrp_wishart.study.accuracy import accuracy
+from ctrp_wishart.study.tables import ess_table, rules_table
 
 
 def test_the_quick_study_runs_and_resumes(tmp_path):
@@ -29,6 +30,23 @@ def test_the_quick_study_runs_and_resumes(tmp_path):
     assert {path: path.stat().st_mtime_ns for path in written} == written
     assert pd.read_csv(tmp_path / "accuracy.csv")["label_ari"].min() > 0.3
     assert pd.read_csv(tmp_path / "selection.csv")["paper"].notna().all()
+    assert len(pd.read_csv(tmp_path / "rules.csv")) == 8
+    assert list(tmp_path.glob("figures/trace_moe_p2_bayes-moe*"))
+    assert list(tmp_path.glob("figures/trace_mixture_em*"))
+
+
+def test_rules_are_scored_by_their_picks_of_the_true_k():
+    setting = {"generator": "moe", "p": 2, "n": 200, "method": "em", "converged": 1}
+    picks = {"k": [2, 3, 2, 3], "default_rule": [0, 1, 0, 1], "paper_rule": [1, 0, 0, 1]}
+    (row,) = rules_table(pd.DataFrame(setting | picks)).itertuples()
+    assert (row.default_rule, row.paper_rule) == (1, 0.5)
+
+
+def test_ess_is_compared_per_draw():
+    """The paper has 675 effective draws of 15,000 in this cell."""
+    setting = {"generator": "mixture", "p": 2, "n": 200, "method": "bayes"}
+    table = ess_table(pd.DataFrame(setting | {"ess_dof_1": [0.09 * design.N_DRAWS[2]]}))
+    assert table["ratio_per_draw"].item() == pytest.approx(2)
 
 
 def test_errors_are_measured_after_matching_the_components():

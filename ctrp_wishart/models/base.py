@@ -340,7 +340,7 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
         """
         check_is_fitted(self)
         model = copy(self)
-        vars(model).pop("_metadata_request", None)  # scikit-learn's routing is no part of a fit.
+        model.__dict__.pop("_metadata_request", None)  # scikit-learn's routing is no part of a fit.
         write_model_file(model, path)
 
     def _predict(self, items: Items) -> Prediction:

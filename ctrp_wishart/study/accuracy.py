@@ -23,11 +23,9 @@ def accuracy(
 ) -> dict[str, float]:
     """The measures of a fit with the true K, by their columns in the study's table.
 
-    ``labels`` are the true ones. Each true component is matched to the fitted one that shares the
-    most items with it.
+    ``labels`` are the true ones.
     """
-    overlap = one_hot(labels, TRUE_K) @ model.membership_
-    _, order = linear_sum_assignment(overlap, maximize=True)
+    order = true_order(model, labels)
     measures = _errors(model, labels, order, setting)
     if isinstance(model, BayesianEstimator):
         measures |= _coverage(model, order, setting)
@@ -35,6 +33,13 @@ def accuracy(
     else:
         measures["failed"] = float(not model.converged_ or model.collapsed_.any())
     return measures
+
+
+def true_order(model: EMEstimator | BayesianEstimator, labels: IntArray) -> IntArray:
+    """For each true component, the fitted one that shares the most items with it."""
+    overlap = one_hot(labels, TRUE_K) @ model.membership_
+    _, order = linear_sum_assignment(overlap, maximize=True)
+    return np.asarray(order, dtype=np.int64)
 
 
 def _errors(

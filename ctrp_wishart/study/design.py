@@ -1,12 +1,15 @@
 """The design of Mai and Zhao's simulation study: the truth, the settings and the effort."""
 
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.linalg import toeplitz
 
 from ctrp_wishart.models.priors import Prior
+
+Row: TypeAlias = dict[str, str | float | list[float]]
+"""One line of the study's table, by column."""
 
 
 class Setting(NamedTuple):
@@ -40,9 +43,11 @@ SCALES = {
 }
 
 PRIOR = Prior(scale=1.0, dof_rate=0.5, gate_sd=10.0, standardise_gate=False)
-# By p, enough to pass the paper's ESS: at p = 8 its draws of π are nearly independent.
-N_DRAWS = {2: 12_000, 8: 18_000}
-N_SELECTION_DRAWS = 2000
+# Enough for means and 95% intervals. Components overlap at p = 2, so chains mix more slowly there.
+N_DRAWS = {2: 2000, 8: 1000}
+N_SELECTION_DRAWS = 1000
+# The rules pass over a chain that has not converged, so it gets a second, longer try.
+N_RETRY_DRAWS = 5000
 N_WARMUP = 200
 
 # A lighter search than EM's default, since the study makes thousands of fits.

@@ -1,7 +1,7 @@
 """One replicate: simulate, fit the four methods, and measure them against the truth."""
 
 import warnings
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,13 +10,13 @@ from ctrp_wishart.errors import FitWarning
 from ctrp_wishart.models.bayes import BayesianEstimator
 from ctrp_wishart.models.em import EMEstimator
 from ctrp_wishart.models.methods import ESTIMATORS
+from ctrp_wishart.models.selection import choose_k
+from ctrp_wishart.models.selection_rules import RULES
 from ctrp_wishart.models.simulate import simulate_mixture, simulate_moe
 from ctrp_wishart.study import design
 from ctrp_wishart.study.accuracy import accuracy
-from ctrp_wishart.study.design import Setting
-
-Row: TypeAlias = dict[str, str | float]
-"""One fit's line of the study's table, by column."""
+from ctrp_wishart.study.design import Row, Setting
+from ctrp_wishart.study.traces import trace_rows
 
 _SEED_LIMIT = 2**31
 
@@ -30,7 +30,8 @@ class _Sample(NamedTuple):
 def run_replicate(setting: Setting, replicate: int, seed: int) -> list[Row]:
     """A row for each method at the true K, and in some settings one for each candidate K.
 
-    The seed, the replicate's number and the setting alone decide every random number.
+    Replicate 0 adds rows of traces. The seed, the replicate's number and the setting alone decide
+    every random number.
     """
     has_covariates = setting.generator == "moe"
     rng = np.random.default_rng([seed, replicate, setting.n, setting.p, has_covariates])
@@ -41,10 +42,33 @@ def run_replicate(setting: Setting, replicate: int, seed: int) -> list[Row]:
         identity: Row = {**setting._asdict(), "replicate": replicate, "method": method}
         model = _fit(method, design.TRUE_K, design.N_DRAWS[setting.p], sample, rng)
         rows.append({**identity, "purpose": "estimate", **accuracy(model, sample.labels, setting)})
+        if replicate == 0:
+            traces = trace_rows(model, sample.labels)
+            rows += [{**identity, "purpose": "trace", **row} for row in traces]
         if chooses_k:
-            for k in design.CANDIDATE_KS:
-                model = _fit(method, k, design.N_SELECTION_DRAWS, sample, rng)
-                rows.append({**identity, "purpose": "select", "k": k, **_criteria(model)})
+            candidates = _selection_rows(model, sample, rng)
+            rows += [{**identity, "purpose": "select", **row} for row in candidates]
+    return rows
+
+
+def _selection_rows(
+    at_true_k: EMEstimator | BayesianEstimator, sample: _Sample, rng: np.random.Generator
+) -> list[Row]:
+    """Each candidate K's criteria, and whether each rule of ``select_k`` picks it."""
+    method = at_true_k.method
+    models = {}
+    for k in design.CANDIDATE_KS:
+        model = at_true_k
+        if k != design.TRUE_K:
+            model = _fit(method, k, design.N_SELECTION_DRAWS, sample, rng)
+        if isinstance(model, BayesianEstimator) and not model.converged_:
+            model = _fit(method, k, design.N_RETRY_DRAWS, sample, rng)
+        models[k] = model
+    chosen = {rule: choose_k(models, rule).k for rule in RULES}
+    rows: list[Row] = []
+    for k, model in models.items():
+        picks = {f"{rule}_rule": float(chosen[rule] == k) for rule in RULES}
+        rows.append({"k": k, "converged": float(model.converged_), **_criteria(model), **picks})
     return rows
 
 
@@ -85,7 +109,7 @@ def _fit(
         )
     # Fits with the wrong K are meant to be poor, and the table records failures at the true K.
     with warnings.catch_warnings(action="ignore", category=FitWarning):
-        model.fit(sample.matrices, sample.covariates if model.uses_covariates else None)
+        model.fit(sample.matrices, covariates=sample.covariates if model.uses_covariates else None)
     return model
 
 

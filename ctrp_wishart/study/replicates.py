@@ -9,8 +9,16 @@ import pandas as pd
 
 from ctrp_wishart.common.files import replacing
 from ctrp_wishart.common.parallel import run_tasks
-from ctrp_wishart.study.design import N_DRAWS, N_SELECTION_DRAWS, N_WARMUP, SETTINGS, Setting
-from ctrp_wishart.study.one_replicate import Row, run_replicate
+from ctrp_wishart.study.design import (
+    N_DRAWS,
+    N_RETRY_DRAWS,
+    N_SELECTION_DRAWS,
+    N_WARMUP,
+    SETTINGS,
+    Row,
+    Setting,
+)
+from ctrp_wishart.study.one_replicate import run_replicate
 
 __all__ = ["N_DRAWS", "N_SELECTION_DRAWS", "SETTINGS", "Setting", "run_study"]
 
@@ -37,7 +45,7 @@ def run_study(
     -------
     DataFrame
         One row per fit. Its ``purpose`` is "estimate" for the errors at the true K, and "select"
-        for the criteria at a candidate K.
+        for the criteria at a candidate K. Replicate 0 adds a "trace" row for each series drawn.
     """
     folder.mkdir(parents=True, exist_ok=True)
     tasks = {}
@@ -57,6 +65,6 @@ def run_study(
 
 def _file_name(setting: Setting, replicate: int, seed: int) -> str:
     """With the chain lengths, so that a resumed study never mixes long and short chains."""
-    lengths = f"{N_WARMUP}+{N_DRAWS[setting.p]}+{N_SELECTION_DRAWS}"
+    lengths = f"{N_WARMUP}+{N_DRAWS[setting.p]}+{N_SELECTION_DRAWS}+{N_RETRY_DRAWS}"
     name = f"{setting.generator}-n{setting.n}-p{setting.p}"
     return f"{name}-draws{lengths}-seed{seed}-replicate{replicate}.json"

@@ -12,19 +12,19 @@ from ctrp_wishart.report.figures.layout import theme
 from ctrp_wishart.report.page import write_page
 from ctrp_wishart.report.tables import headed
 from ctrp_wishart.report.words import WORDS, worded
-from ctrp_wishart.study.replicates import N_DRAWS, N_SELECTION_DRAWS
+from ctrp_wishart.study.design import N_DRAWS, N_RETRY_DRAWS, N_SELECTION_DRAWS, TRUE_K
 from ctrp_wishart.study.tables import (
     CRITERIA,
     ERROR_SYMBOLS,
-    GROUP,
     PAPER_DRAWS,
     accuracy_table,
     ess_table,
     long_errors,
+    rules_table,
     selection_table,
 )
+from ctrp_wishart.study.trace_section import trace_section
 
-_TRUE_K = 3
 # The method and criterion of the two published figures that neither of the paper's slips touches.
 _COMPARABLE = [("em-moe", "bic"), ("bayes-moe", "elpd")]
 _HEADINGS = {
@@ -37,7 +37,13 @@ _HEADINGS = {
     "coverage_dof": "Coverage of ν",
     "coverage_scales": "Coverage of Σ",
     "se": "Standard error",
-    "best": "Share of picks",
+    "best": "Share in which it is best",
+    "default_rule": "Default rule",
+    "paper_rule": "The paper's rule",
+    "converged": f"Converged at K = {TRUE_K}",
+    "ours_per_draw": "Ours, per draw",
+    "paper_per_draw": "The paper's, per draw",
+    "ratio_per_draw": "Ratio",
 }
 _PARAMETERS = {
     "ess_weight_1": "π, component 1",
@@ -52,20 +58,28 @@ _PARAMETERS = {
 
 
 def write_study_report(fits: pd.DataFrame, folder: Path) -> None:
-    """Write the page, its figures and three CSV tables, from the fits that ``run_study`` gives."""
+    """Write the page, its figures and four CSV tables, from the fits that ``run_study`` gives."""
     estimates = fits[fits["purpose"] == "estimate"]
     accuracy = accuracy_table(estimates)
     ess = ess_table(estimates)
-    selection = selection_table(fits[fits["purpose"] == "select"])
+    candidates = fits[fits["purpose"] == "select"]
+    selection = selection_table(candidates)
+    rules = rules_table(candidates)
 
-    tables = {"accuracy.csv": accuracy, "ess.csv": ess, "selection.csv": selection}
+    tables = {
+        "accuracy.csv": accuracy,
+        "ess.csv": ess,
+        "selection.csv": selection,
+        "rules.csv": rules,
+    }
     for file_name, table in tables.items():
         table.to_csv(folder / file_name, index=False, float_format="%.6g")
 
     sections = [
         _accuracy_section(estimates, accuracy),
         _ess_section(ess),
-        _selection_section(selection),
+        _selection_section(selection, rules),
+        trace_section(fits[fits["purpose"] == "trace"]),
     ]
     write_page(folder, "Simulation study of Wishart mixtures", sections)
 
@@ -128,30 +142,44 @@ def _error_plot(estimates: pd.DataFrame, narrow: bool = False) -> p9.ggplot:
 def _ess_section(ess: pd.DataFrame) -> Section:
     guide = (
         f"One chain of {N_DRAWS[2]:,} draws at p = 2 and {N_DRAWS[8]:,} at p = 8, against the "
-        f"paper's {PAPER_DRAWS:,}. Compare the samplers per draw."
+        f"paper's {PAPER_DRAWS:,}, so the samplers are compared per draw."
     )
-    ratios = (ess["ours"] / ess["paper"]).dropna()
+    ratios = ess["ratio_per_draw"].dropna()
     sentence = (
-        f"Our ESS is higher in {(ratios > 1).sum()} of the paper's {len(ratios)} cells, "
+        f"Our ESS per draw is higher in {(ratios > 1).sum()} of the paper's {len(ratios)} cells, "
         f"from {ratios.min():.2f} to {ratios.max():.0f} times its figure."
     )
-    return Section("Effective sample size", guide, [sentence, _table("Means", ess)])
+    per_draw = ess.drop(columns=["ours", "paper"])
+    return Section("Effective sample size", guide, [sentence, _table("Means", per_draw)])
 
 
-def _selection_section(selection: pd.DataFrame) -> Section:
+def _selection_section(selection: pd.DataFrame, rules: pd.DataFrame) -> Section:
     guide = (
-        f"The truth is K = {_TRUE_K}. Chains have {N_SELECTION_DRAWS:,} draws. The paper's elpd "
+        f"The truth is K = {TRUE_K}. Chains at other K have {N_SELECTION_DRAWS:,} draws, and any "
+        f"that has not converged is run again with {N_RETRY_DRAWS:,}. The paper's elpd "
         "for bayes is too high by n·log(n + K − 1), and its ICL follows other formulas than its "
-        "text."
+        "text. By default EM takes the lowest BIC, and a sampler the smallest K that ties with the "
+        "highest elpd. The paper's rule takes the smaller of BIC's and ICL's choice, or the "
+        "highest elpd. Both pass over fits that have not converged."
     )
-    at_true_k = selection[selection["k"] == _TRUE_K]
-    right_picks = at_true_k.pivot(index=GROUP, columns="criterion", values="best").reset_index()
+    at_true_k = selection[selection["k"] == TRUE_K]
     blocks: list[Block] = [
+        _rules_sentence(rules),
         *_comparison_sentences(at_true_k),
-        _table(f"Share of replicates that pick K = {_TRUE_K}", right_picks),
+        _table(f"Share of replicates that pick K = {TRUE_K}", rules),
         _table("Means and standard errors", selection),
     ]
     return Section("Choice of K", guide, blocks)
+
+
+def _rules_sentence(rules: pd.DataFrame) -> str:
+    default = rules["default_rule"]
+    paper = rules["paper_rule"]
+    return (
+        f"By method and setting, the default rule picks K = {TRUE_K} in {default.min():.0%} to "
+        f"{default.max():.0%} of replicates, and the paper's rule in {paper.min():.0%} to "
+        f"{paper.max():.0%}."
+    )
 
 
 def _comparison_sentences(at_true_k: pd.DataFrame) -> list[str]:
@@ -162,7 +190,7 @@ def _comparison_sentences(at_true_k: pd.DataFrame) -> list[str]:
             continue
         distance = abs(row["ours"] - row["paper"]) / row["se"]
         sentences.append(
-            f"{WORDS[row['method']]}, mixture generator, n = 200, p = 2, K = {_TRUE_K}: mean "
+            f"{WORDS[row['method']]}, mixture generator, n = 200, p = 2, K = {TRUE_K}: mean "
             f"{CRITERIA[row['criterion']]} is {row['ours']:.1f} ± {row['se']:.1f}, which is "
             f"{distance:.1f} standard errors from the paper's {row['paper']}."
         )

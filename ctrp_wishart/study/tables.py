@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ctrp_wishart.study.replicates import N_DRAWS
+from ctrp_wishart.models.selection_rules import RULES
+from ctrp_wishart.study.design import N_DRAWS, TRUE_K
 
 # The columns that name one method in one setting.
 GROUP = ["generator", "p", "n", "method"]
@@ -37,6 +38,7 @@ def ess_table(estimates: pd.DataFrame) -> pd.DataFrame:
     table = ours.merge(published, how="left").sort_values(GROUP)
     table["ours_per_draw"] = table["ours"] / table["p"].map(N_DRAWS)
     table["paper_per_draw"] = table["paper"] / PAPER_DRAWS
+    table["ratio_per_draw"] = table["ours_per_draw"] / table["paper_per_draw"]
     return table
 
 
@@ -64,6 +66,12 @@ def selection_table(fits: pd.DataFrame) -> pd.DataFrame:
     )
     published = _read_published("paper_selection.csv", keys=keys, across="k")
     return means.merge(published.astype({"k": int}), how="left")
+
+
+def rules_table(fits: pd.DataFrame) -> pd.DataFrame:
+    """The share of replicates in which each rule picks the true K, and that fit converged."""
+    shares = [*(f"{rule}_rule" for rule in RULES), "converged"]
+    return fits[fits["k"] == TRUE_K].groupby(GROUP)[shares].mean().reset_index()
 
 
 def _read_published(file_name: str, keys: list[str], across: str) -> pd.DataFrame:

@@ -27,7 +27,8 @@ def _mean(dof: FloatArray, scales: FloatArray) -> FloatArray:
     """Ψ / (ν − p − 1), which exists only for ν > p + 1."""
     p = scales.shape[1]
     divisors = np.where(dof > p + 1, dof - p - 1, np.nan)
-    return _invert(scales) / divisors[:, None, None]
+    means: FloatArray = _invert(scales) / divisors[:, None, None]
+    return means
 
 
 FAMILY = Family(
