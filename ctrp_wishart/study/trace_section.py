@@ -43,7 +43,7 @@ def _chain_plot(points: pd.DataFrame) -> p9.ggplot:
         + p9.facet_wrap("panel", ncol=points["n"].nunique(), scales="free_y")
         + p9.scale_color_manual(_COMPONENT_COLOURS)
         + p9.labs(x="Draw", y="", color="Component")
-        + theme(height=6)
+        + theme(height=6, narrow=False)
     )
 
 
@@ -56,7 +56,7 @@ def _climb_plot(points: pd.DataFrame) -> p9.ggplot:
         + p9.facet_wrap("panel", ncol=points["n"].nunique(), scales="free")
         + p9.scale_color_manual(METHOD_COLOURS)
         + p9.labs(x="Step", y="Log-likelihood")
-        + theme(height=4)
+        + theme(height=4, narrow=False)
     )
 
 
