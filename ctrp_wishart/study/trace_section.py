@@ -42,7 +42,7 @@ def _chain_plot(points: pd.DataFrame) -> p9.ggplot:
         + p9.geom_line(size=0.3)
         + p9.facet_wrap("panel", ncol=points["n"].nunique(), scales="free_y")
         + p9.scale_color_manual(_COMPONENT_COLOURS)
-        + p9.labs(x="Draw", y="", color="Component")
+        + p9.labs(x="Draw", y="")
         + theme(height=6, narrow=False)
     )
 
