@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 from sklearn.utils.validation import check_is_fitted
 
 from ctrp_wishart.common.checks import check_count
@@ -18,7 +18,7 @@ from ctrp_wishart.models.gates import Gate, log_gate
 from ctrp_wishart.models.items import Items, Prediction
 from ctrp_wishart.models.mcmc.chains import SAMPLERS
 from ctrp_wishart.models.mcmc.diagnostics import Loo, psis_loo
-from ctrp_wishart.models.mcmc.posterior import average_membership, item_blocks, thinned
+from ctrp_wishart.models.mcmc.posterior import item_blocks, thinned
 from ctrp_wishart.models.mcmc.sampling import Request, sample_posterior
 from ctrp_wishart.models.mcmc.state import Draws, Target
 from ctrp_wishart.models.model_file import savable
@@ -31,9 +31,11 @@ from ctrp_wishart.models.wishart import ENTRIES, natural_parameters, scales_from
 
 _FEWEST_DRAWS = 50
 # The most draws that each use takes, evenly spaced over the chains.
-_COCLUSTERING_DRAWS = 200
+_COCLUSTERING_DRAWS = 2000
 _PREDICTION_DRAWS = 1000
 _LOO_DRAWS = 4000
+# Co-clustering multiplies the memberships of this many draws at a time.
+_DRAWS_PER_PRODUCT = 50
 
 
 class BayesianEstimator(WishartEstimator):
@@ -126,18 +128,19 @@ class BayesianEstimator(WishartEstimator):
         Returns
         -------
         ndarray of shape (n, n)
-            Probabilities, averaged over up to 200 draws. The diagonal is 1.
+            Probabilities, averaged over up to 2,000 draws. The diagonal is 1.
         """
         check_is_fitted(self)
         natural, coefficients = self._thinned_draws(_COCLUSTERING_DRAWS)
         items = self._fitted_items()
         n = len(self.labels_)
         together = np.zeros((n, n))
-        for draw in range(len(natural)):
-            membership = average_membership(
-                natural[[draw]], coefficients[[draw]], items.features, items.design
-            )
-            together += membership @ membership.T / len(natural)
+        # Given one draw, the labels are independent.
+        for first in range(0, len(natural), _DRAWS_PER_PRODUCT):
+            rows = slice(first, first + _DRAWS_PER_PRODUCT)
+            scores = natural[rows] @ items.features + coefficients[rows] @ items.design
+            memberships = softmax(scores, axis=1).reshape(-1, n)
+            together += memberships.T @ memberships / len(natural)
         np.fill_diagonal(together, 1)
         return together
 
@@ -288,8 +291,10 @@ class BayesianWishartMixture(BayesianEstimator):
     A matrix S has the density Σ_k π_k · Wishart(S | ν_k, Σ_k) (Mai and Zhao, "Bayesian
     mixture-Wishart model").
 
-    Chains start from optima of EM, and their draws are relabelled to agree. Components are
-    numbered by rising ν, with empty ones last. Point estimates are posterior means.
+    Independent searches look for the posterior's modes, and the chains start apart, in those of
+    comparable mass. The draws are relabelled to agree. Components are numbered by rising ν, with
+    empty ones last. Point estimates are posterior means: where several clusterings are probable,
+    they average over different clusters, and ``coclustering`` tells more.
 
     Parameters
     ----------
@@ -303,18 +308,19 @@ class BayesianWishartMixture(BayesianEstimator):
         By default ``Prior()``, which scales with the data. ``Prior.paper()`` is the paper's.
     sampler : {"collapsed", "paper"}, default "collapsed"
         Both have the same posterior. "collapsed" integrates Σ out to update ν, and mixes faster.
-        "paper" takes the Gibbs and random-walk steps of Mai and Zhao.
+        It also jumps between modes. "paper" takes the Gibbs and random-walk steps of Mai and Zhao.
     n_chains : int, default 4
         The number of chains.
     n_draws : int, default 2000
-        The draws that each chain keeps; at least 50.
+        The draws that each chain keeps; at least 50. From 1,000 on, collapsed chains that disagree
+        run longer, within a budget, and are thinned to this length.
     n_warmup : int, default 1000
-        The sweeps that each chain discards first. More also widen the search for a start.
+        The sweeps that each chain discards first. More also widen the search for modes.
     dof : float or array-like of shape (K,), optional
         Fixes the degrees of freedom ν, which must exceed p − 1. By default they are estimated.
-        K different values keep their order.
+        Components only trade places with others of the same value.
     init : array-like or dict, optional
-        A start that replaces the search: n labels from 0, (n, K) probabilities, or a dict of
+        One start for all the chains: n labels from 0, (n, K) probabilities, or a dict of
         ``dof``, ``scales`` and optionally ``weights``.
     keep_labels : bool, default False
         Whether to keep every draw of the items' components, as ``posterior_["labels"]``: 16-bit
@@ -360,11 +366,19 @@ class BayesianWishartMixture(BayesianEstimator):
         The draws of ``dof``, ``scales``, ``weights`` and ``log_likelihood``, each with the
         leading axes (n_chains, n_draws). With ``keep_labels``, also ``labels``.
     max_r_hat_ : float
-        The highest R-hat of the log-likelihood and of the occupied components' ν.
+        The highest R-hat of the log-likelihood and of the occupied components' ν, log|Σ| and
+        weights.
     min_ess_ : float
-        The lowest bulk effective sample size of the same quantities.
+        The lowest bulk effective sample size of the same quantities, without copied chains.
     converged_ : bool
-        Whether ``max_r_hat_`` is below 1.01 and ``min_ess_`` is at least 100.
+        Whether ``max_r_hat_`` is below 1.01, ``min_ess_`` is at least 100, at least three searches
+        reached the highest mode known, and the chains are not stranded far below it.
+    copied_chains_ : list of int
+        The chains that share another's start, because ``init`` was given or too few searches
+        reached a high mode. They are no evidence of convergence. None if the model was saved by
+        release 0.1.0.
+    thinning_ : int
+        The sweeps for each draw that was kept: above 1 if the chains had to run longer.
 
     See Also
     --------
@@ -395,8 +409,10 @@ class BayesianWishartMoE(BayesianEstimator):
     gate π(x) is the softmax of ``intercept_ + coef_ @ x`` (Mai and Zhao, "Bayesian MoE-Wishart
     model").
 
-    Chains start from optima of EM, and their draws are relabelled to agree. Components are
-    numbered by rising ν, with empty ones last. Point estimates are posterior means.
+    Independent searches look for the posterior's modes, and the chains start apart, in those of
+    comparable mass. The draws are relabelled to agree. Components are numbered by rising ν, with
+    empty ones last. Point estimates are posterior means: where several clusterings are probable,
+    they average over different clusters, and ``coclustering`` tells more.
 
     Parameters
     ----------
@@ -410,18 +426,19 @@ class BayesianWishartMoE(BayesianEstimator):
         By default ``Prior()``, which scales with the data. ``Prior.paper()`` is the paper's.
     sampler : {"collapsed", "paper"}, default "collapsed"
         Both have the same posterior. "collapsed" integrates Σ out to update ν, and mixes faster.
-        "paper" takes the Gibbs and random-walk steps of Mai and Zhao.
+        It also jumps between modes. "paper" takes the Gibbs and random-walk steps of Mai and Zhao.
     n_chains : int, default 4
         The number of chains.
     n_draws : int, default 2000
-        The draws that each chain keeps; at least 50.
+        The draws that each chain keeps; at least 50. From 1,000 on, collapsed chains that disagree
+        run longer, within a budget, and are thinned to this length.
     n_warmup : int, default 1000
-        The sweeps that each chain discards first. More also widen the search for a start.
+        The sweeps that each chain discards first. More also widen the search for modes.
     dof : float or array-like of shape (K,), optional
         Fixes the degrees of freedom ν, which must exceed p − 1. By default they are estimated.
-        K different values keep their order.
+        Components only trade places with others of the same value.
     init : array-like or dict, optional
-        A start that replaces the search: n labels from 0, (n, K) probabilities, or a dict of
+        One start for all the chains: n labels from 0, (n, K) probabilities, or a dict of
         ``dof``, ``scales`` and optionally ``weights``.
     keep_labels : bool, default False
         Whether to keep every draw of the items' components, as ``posterior_["labels"]``: 16-bit
@@ -472,11 +489,19 @@ class BayesianWishartMoE(BayesianEstimator):
         The draws of ``dof``, ``scales``, ``intercept``, ``coef`` and ``log_likelihood``, each
         with the leading axes (n_chains, n_draws). With ``keep_labels``, also ``labels``.
     max_r_hat_ : float
-        The highest R-hat of the log-likelihood, and of the occupied components' ν and slopes.
+        The highest R-hat of the log-likelihood, and of the occupied components' ν, log|Σ| and
+        gate coefficients.
     min_ess_ : float
-        The lowest bulk effective sample size of the same quantities.
+        The lowest bulk effective sample size of the same quantities, without copied chains.
     converged_ : bool
-        Whether ``max_r_hat_`` is below 1.01 and ``min_ess_`` is at least 100.
+        Whether ``max_r_hat_`` is below 1.01, ``min_ess_`` is at least 100, at least three searches
+        reached the highest mode known, and the chains are not stranded far below it.
+    copied_chains_ : list of int
+        The chains that share another's start, because ``init`` was given or too few searches
+        reached a high mode. They are no evidence of convergence. None if the model was saved by
+        release 0.1.0.
+    thinning_ : int
+        The sweeps for each draw that was kept: above 1 if the chains had to run longer.
 
     See Also
     --------

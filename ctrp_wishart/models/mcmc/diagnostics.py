@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from arviz_stats.base import array_stats
-from scipy.special import logsumexp
+from scipy.special import logsumexp, ndtri
 
 from ctrp_wishart.common.thresholds import HIGH_PARETO_K
 from ctrp_wishart.common.types import FloatArray
@@ -14,6 +14,8 @@ from ctrp_wishart.models.model_file import savable
 
 # The tail ESS is the lesser of those of the 5% and 95% quantiles.
 _TAIL_PROBABILITY = 0.05
+# Turns ranks into quantiles that stay clear of 0 and 1.
+_BLOM_OFFSET = 3 / 8
 
 
 @savable
@@ -96,7 +98,11 @@ def r_hat(draws: FloatArray) -> float:
     if len(draws) == 1:
         half = draws.size // 2
         draws = draws[:, : 2 * half].reshape(2, half)
-    return float(array_stats.rhat(draws))
+    halves = _split(draws)
+    of_bulk = array_stats.rhat(_normal_scores(halves), method="identity")
+    distances = np.abs(halves - np.median(halves))
+    of_tails = array_stats.rhat(_normal_scores(distances), method="identity")
+    return float(np.fmax(of_bulk, of_tails))
 
 
 def ess(draws: FloatArray, method: str = "bulk") -> float:
@@ -106,5 +112,21 @@ def ess(draws: FloatArray, method: str = "bulk") -> float:
     """
     if np.ptp(draws) == 0:
         return np.nan
+    if method == "bulk":
+        return float(array_stats.ess(_normal_scores(_split(draws)), method="identity"))
     probability = _TAIL_PROBABILITY if method == "tail" else None
     return float(array_stats.ess(draws, method=method, prob=probability))
+
+
+def _split(draws: FloatArray) -> FloatArray:
+    """Each chain's first and last half, as chains of their own."""
+    half = draws.shape[1] // 2
+    return np.concatenate([draws[:, :half], draws[:, -half:]])
+
+
+def _normal_scores(draws: FloatArray) -> FloatArray:
+    """Rank normalisation (Vehtari and others, 2021), as in arviz-stats but with a quicker sort."""
+    _, places, counts = np.unique(draws, return_inverse=True, return_counts=True)
+    mean_ranks = counts.cumsum() - (counts - 1) / 2
+    scores: FloatArray = ndtri((mean_ranks - _BLOM_OFFSET) / (draws.size + 1 - 2 * _BLOM_OFFSET))
+    return scores[places].reshape(draws.shape)

@@ -20,6 +20,9 @@ _LARGEST_FACTOR = 20.0
 # Gives an empty cluster's size a logarithm.
 _PSEUDO_ITEMS = 0.3
 _GATE_STEPS = 2
+# The centre of x must not depend on the chain's ν, so its search always starts here.
+_FIRST_X = 2.5
+_DOF_STEPS = 3
 
 
 @compiled
@@ -38,6 +41,16 @@ def step_to_dof_peak(
     curvature = max((2 * here - above - below) / _SPACING**2, _LEAST_CURVATURE)
     factor = min(max(1 + slope / curvature, 1 / _LARGEST_FACTOR), _LARGEST_FACTOR)
     return x + math.log(factor), 1 / math.sqrt(curvature * factor)
+
+
+@compiled
+def dof_centre(target: Target, sums: FloatArray, log_det: float) -> tuple[float, float]:
+    """An x = log(ν − p + 1) near the peak, and the spread. They depend on the cluster alone."""
+    centre = _FIRST_X
+    spread = 1.0
+    for _ in range(_DOF_STEPS):
+        centre, spread = step_to_dof_peak(target, sums, log_det, centre)
+    return centre, spread
 
 
 @compiled

@@ -41,7 +41,7 @@ _FLATTENING = 0.5
 _LEAST_SHARE = 1e-6
 # The sweeps between swaps: for unlike components, and for a prior that only has a reference.
 _FREQUENT_SWAPS = 5
-_RARE_SWAPS = 100
+_RARE_SWAPS = 200
 
 
 @dataclass(frozen=True)

@@ -20,13 +20,9 @@ from ctrp_wishart.models.mcmc.dof_moves import log_excess_density
 from ctrp_wishart.models.mcmc.evidence import factor_posterior, log_evidence
 from ctrp_wishart.models.mcmc.gate_moves import cluster_moments, gate_density
 from ctrp_wishart.models.mcmc.hamiltonian import metric_factor
-from ctrp_wishart.models.mcmc.laplace import gate_centre, step_to_dof_peak
+from ctrp_wishart.models.mcmc.laplace import dof_centre, gate_centre
 from ctrp_wishart.models.mcmc.state import State, Target
 from ctrp_wishart.models.wishart import COUNT
-
-# The centre of x must not depend on the chain's ν, so its search always starts here.
-_FIRST_X = 2.5
-_DOF_STEPS = 3
 
 
 def try_labels(
@@ -74,11 +70,8 @@ def _carry_experts(target: Target, state: State, trial: State) -> float:
             log_ratio -= log_evidence(target, old, old_log_det, state.dof[k])
             continue
 
-        old_centre = new_centre = _FIRST_X
-        old_spread = new_spread = 1.0
-        for _ in range(_DOF_STEPS):
-            old_centre, old_spread = step_to_dof_peak(target, old, old_log_det, old_centre)
-            new_centre, new_spread = step_to_dof_peak(target, new, new_log_det, new_centre)
+        old_centre, old_spread = dof_centre(target, old, old_log_det)
+        new_centre, new_spread = dof_centre(target, new, new_log_det)
         stretch = new_spread / old_spread
         old_x = math.log(state.dof[k] - target.p + 1)
         new_x = new_centre + stretch * (old_x - old_centre)
