@@ -101,7 +101,8 @@ def test_components_with_the_same_fixed_dof_are_told_apart(order):
 
 
 def test_chains_stranded_at_a_poor_start_have_not_converged():
-    scales = np.multiply.outer([1, 3, 1e4, 1e7], np.eye(4))
+    variances = [[1, 1, 1, 1], [2, 2, 2, 2], [50, 50, 1, 1], [1, 1, 50, 50]]
+    scales = np.array([np.diag(row) for row in variances])
     matrices, truth = cw.simulate_mixture(120, [0.25] * 4, 30, scales, random_state=0)
     model = cw.BayesianWishartMixture(3, init=truth.clip(0, 2), sampler="paper", random_state=0)
     model.fit(matrices)
