@@ -29,6 +29,8 @@ _SPLIT_MERGE_PERIOD = 200
 # The collapsed draw of the labels is costly too, and matters where few items make small clusters.
 # Its period is 1 + n² / this: every sweep for up to 31 items, and every 140th for 374.
 _COLLAPSED_PERIOD_DIVISOR = 1000
+# From this many items on, moving the gate is half of a sweep's cost, and is done every other time.
+_MANY_ITEMS = 200
 # A random walk in one dimension loses little anywhere between 0.3 and 0.5.
 _DOF_ACCEPTANCE = 0.35
 
@@ -41,6 +43,8 @@ def collapsed_sweeps(
     n_components = len(state.dof)
     factor = np.empty((target.p, target.p))
     collapsed_period = 1 + len(state.labels) ** 2 // _COLLAPSED_PERIOD_DIVISOR
+    gate_period = 2 if len(state.labels) >= _MANY_ITEMS else 1
+    gate_normaliser = 0.0  # It depends on β alone, so it holds until the gate moves again.
     for row in range(len(draws.dof)):
         iteration = first + row
         if iteration % collapsed_period == 0:
@@ -48,11 +52,10 @@ def collapsed_sweeps(
         if iteration % _SPLIT_MERGE_PERIOD == 0 and n_components > 1:
             split_merge(target, state, rng)
 
-        gate_normaliser = 0.0
-        if target.experts:
-            gate_normaliser = hamiltonian_gate(target, state, iteration, n_warmup, rng)
-        else:
+        if not target.experts:
             draw_weights(target, state, rng)
+        elif row == 0 or iteration % gate_period == 0:
+            gate_normaliser = hamiltonian_gate(target, state, iteration, n_warmup, rng)
 
         for k in range(n_components):
             log_det = factor_posterior(target, state.sums[k], factor)
