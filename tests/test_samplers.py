@@ -122,7 +122,9 @@ def test_relabelling_undoes_any_renaming_of_the_components():
         log_likelihood=draws.log_likelihood,
         labels=renaming.argsort(axis=1)[rows, draws.labels],
     )
-    for found, original in zip(relabel(target._replace(fixed_dof=False), renamed), draws, strict=True):
+    for found, original in zip(
+        relabel(target._replace(fixed_dof=False), renamed), draws, strict=True
+    ):
         np.testing.assert_array_equal(found, original)
 
 

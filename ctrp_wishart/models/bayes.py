@@ -256,7 +256,7 @@ class BayesianEstimator(WishartEstimator):
 
     def _fitted_items(self) -> Items:
         """The features hold the mapped matrices whole, so the Jacobians follow from them."""
-        family = find_family(self.family)
+        family = find_family(self._fitted_family)
         matrices = family.from_wishart(unpack(self._features[ENTRIES].T))
         return Items(self._features, family.log_jacobian(matrices), self._covariates)
 

@@ -17,6 +17,7 @@ from ctrp_wishart.analysis.stages.shown import primary_method
 from ctrp_wishart.common.thresholds import STABLE
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.models.em import WishartMixture
+from ctrp_wishart.models.mcmc.sampling import FEWEST_DRAWS_TO_GO_ON
 from ctrp_wishart.models.methods import is_bayesian
 from ctrp_wishart.records.settings import Settings
 
@@ -51,6 +52,9 @@ def measure_stability_by_k(
 
     leading_fits = fits.by_k(primary_method(fits.methods, settings))
     converged = [k for k, model in leading_fits.items() if model.converged_]
+    if settings.n_draws < FEWEST_DRAWS_TO_GO_ON:
+        # Such short chains miss the bar by chance, which must not move K either.
+        converged = list(leading_fits)
     recommended = recommend_k(table, highest_supported_k(fits, selected), converged)
     table["recommended"] = table["k"] == recommended
     table["resampled"] = "drugs" if data.curves is None else "samples"

@@ -28,7 +28,7 @@ _NEAR_MISS = 1.02
 _GROWTH = 3
 _TALLIED_DRAWS = 160
 # Fewer draws than this ask for a quick look, and get no further leg.
-_FEWEST_DRAWS_TO_GO_ON = 1000
+FEWEST_DRAWS_TO_GO_ON = 1000
 
 # The sweeps between jumps: where other modes have little mass, where they have more than
 # this share of it, and once the chains have disagreed.
@@ -223,7 +223,7 @@ def _start_chain(target: Target, origin: Mode, seed: np.random.SeedSequence) -> 
 
 def _affordable_effort(target: Target, request: Request) -> int:
     """How many times the draws that were asked for may be made in all."""
-    if request.sampler == "paper" or request.n_draws < _FEWEST_DRAWS_TO_GO_ON:
+    if request.sampler == "paper" or request.n_draws < FEWEST_DRAWS_TO_GO_ON:
         return 1
     n_items: int = target.features.shape[1]
     work = request.n_chains * request.n_draws * n_items * len(target.concentration)
