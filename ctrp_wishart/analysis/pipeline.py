@@ -10,6 +10,7 @@ from pathlib import Path
 from ctrp_wishart.analysis.fitting import Fitter
 from ctrp_wishart.analysis.skipping import all_skipped
 from ctrp_wishart.analysis.stages.agreement import compare_with_annotations
+from ctrp_wishart.analysis.stages.answers import with_answers
 from ctrp_wishart.analysis.stages.assignments import list_assignments
 from ctrp_wishart.analysis.stages.baselines import cluster_by_auc, tree_cuts
 from ctrp_wishart.analysis.stages.cluster_stability import measure_cluster_stability
@@ -169,6 +170,7 @@ def analyze(
             results = _run_both_paths(inputs, published, settings, fitter)
         else:
             results = _run_similarity_alone(inputs, settings, inputs.why_no_clusters)
+        results = with_answers(results)
     return replace(results, command=command, versions=_versions(), findings=findings(results))
 
 

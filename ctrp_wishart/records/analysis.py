@@ -35,11 +35,14 @@ class Finding:
         The sentence.
     caution : bool
         Whether it warns the reader. The report shows such sentences in amber.
+    lead : bool
+        Whether it is one of the few to read first. The report folds the others away.
     """
 
     topic: Literal["analysed", "found", "trust"]
     text: str
     caution: bool = False
+    lead: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +109,11 @@ class AnalysisRecord:
     groups_supported: bool | None = None
     held_out: pd.DataFrame | None = None
     spread_check: pd.DataFrame | None = None
+
+    drug_map: pd.DataFrame | None = None
+    hypotheses: pd.DataFrame | None = None
+    sensitive_samples: pd.DataFrame | None = None
+    sensitive_lineages: pd.DataFrame | None = None
 
     @property
     def has_clusters(self) -> bool:

@@ -25,8 +25,8 @@ class Results(AnalysisRecord):
     Attributes
     ----------
     data : DrugCovariances
-        The drugs that have a covariance. Of the fields below, only ``profiles`` and ``similarity``
-        name any other drug.
+        The drugs that have a covariance. Of the fields below, only ``profiles``, ``similarity``,
+        and ``drug_map`` with the three tables after it name any other drug.
     settings : Settings
         What the analysis ran with.
     command : str
@@ -197,6 +197,35 @@ class Results(AnalysisRecord):
         - ``low``, ``high``: the central 95% of that in 200 replicates from the model.
         - ``p_value``, ``passed``: the share of replicates that scatter as much, and whether it
           exceeds 0.025. If not, probabilities are too sure: go by ``drug_stability``.
+    drug_map : DataFrame or None
+        Each ``drug_id``'s place ``x``, ``y`` between 0 and 1, by t-SNE of ``all_nearest``. Near
+        drugs are alike; the axes and the long distances mean nothing. Like the three tables below,
+        it is None in a folder of format 1.
+    hypotheses : DataFrame or None
+        The drugs with a target of probability 0.8 or more, and no such target in their annotation.
+        One row per ``drug_id`` and ``name``, surest first.
+
+        - ``kind``: "new" for a drug with no annotated target, or else "contradicts". The drug may
+          hit the target as well as its annotated ones, or act in the same pathway.
+        - ``annotated``: its annotated targets, joined by ";".
+        - ``target``, ``probability``, ``evidence``: its first row of ``similarity.targets``.
+    sensitive_samples : DataFrame or None
+        Up to ten samples per ``drug_id`` that respond most beyond their general sensitivity, which
+        is their mean z-score over the other drugs, where there are at least ten.
+
+        - ``rank``, ``sample``, ``lineage``: its place by ``z``, its label, and any lineage.
+        - ``value``: its response, as in ``profiles``.
+        - ``z``: what is left of that after regression on general sensitivity, in standard
+          deviations. Lower is more sensitive.
+    sensitive_lineages : DataFrame or None
+        Up to five lineages per ``drug_id`` whose ``z`` is lower than the others', surest first.
+        They are listed whether or not they are significant, so go by ``q_value``.
+
+        - ``lineage``, ``n``: the lineage, and its measured samples, at least five.
+        - ``effect``: the probability that one of them is more sensitive than a sample of another
+          lineage. 0.5 is no difference.
+        - ``p_value``, ``q_value``: the one-sided Mann-Whitney test's p, and Benjamini-Hochberg's q
+          over all lineages tested for this drug.
 
     Examples
     --------

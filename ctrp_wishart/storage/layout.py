@@ -103,6 +103,10 @@ def read_contents(folder: Path, contents: Contents) -> AnalysisRecord:
         groups_supported=contents.get("groups_supported"),
         held_out=tables.get("held_out.csv"),
         spread_check=tables.get("spread_check.csv"),
+        drug_map=tables.get("drug_map.csv"),
+        hypotheses=tables.get("hypotheses.csv"),
+        sensitive_samples=tables.get("sensitive_samples.csv"),
+        sensitive_lineages=tables.get("sensitive_lineages.csv"),
     )
 
 
@@ -121,6 +125,10 @@ def _tables_by_file(results: AnalysisRecord) -> dict[str, pd.DataFrame | None]:
         "drug_stability.csv": results.drug_stability,
         "held_out.csv": results.held_out,
         "spread_check.csv": results.spread_check,
+        "drug_map.csv": results.drug_map,
+        "hypotheses.csv": results.hypotheses,
+        "sensitive_samples.csv": results.sensitive_samples,
+        "sensitive_lineages.csv": results.sensitive_lineages,
         "mechanisms.csv": results.mechanisms,
         "scoreboard.csv": results.scoreboard,
         "covariates.csv": results.covariates,

@@ -24,6 +24,7 @@ class FindingEntry(TypedDict):
     topic: Literal["analysed", "found", "trust"]
     text: str
     caution: bool
+    lead: NotRequired[bool]
 
 
 class SourceEntry(TypedDict):
