@@ -121,7 +121,7 @@ def test_the_typed_keys_are_those_that_are_saved(saved):
     transforms = json.loads((saved / "data/transforms.json").read_bytes())
     assert set(summary) == set(schema.Summary.__annotations__)
     assert set(summary["settings"]) == set(schema.SettingsEntry.__annotations__)
-    assert set(summary["findings"][0]) == schema.FindingEntry.__required_keys__
+    assert set(summary["findings"][0]) == set(schema.FindingEntry.__annotations__)
     assert set(summary["source"]) == schema.SourceEntry.__required_keys__
     assert set(transforms["drug"]) == DrugFields.__required_keys__
     assert set(transforms["selectivity"]) == SelectivityFields.__required_keys__

@@ -10,6 +10,7 @@ import pytest
 from support import cli
 
 import ctrp_wishart as cw
+from ctrp_wishart.analysis.stages.answers import with_answers
 from ctrp_wishart.analysis.stages.inputs import prepare_inputs
 from ctrp_wishart.analysis.verdict import findings
 from ctrp_wishart.storage.folder import read_profiles_of
@@ -121,8 +122,9 @@ def test_the_findings_name_confident_targets_of_unannotated_drugs(annotated):
     targets = annotated.similarity.targets
     for probability, is_named in [(0.8, True), (0.79, False)]:
         related = replace(annotated.similarity, targets=targets.assign(probability=probability))
-        text = " ".join(each.text for each in findings(replace(annotated, similarity=related)))
-        assert ("no annotated target: EGFR-0 (EGFR)." in text) is is_named
+        results = with_answers(replace(annotated, similarity=related))
+        text = " ".join(each.text for each in findings(results))
+        assert ("no annotated target, EGFR-0 may act on EGFR" in text) is is_named
 
 
 def test_a_drug_off_the_grid_is_related_but_in_no_released_table(results, saved):

@@ -1,12 +1,13 @@
 """The report's first sentences, computed from the results."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
 from ctrp_wishart.analysis.stages.baselines import BASELINE_METHODS
 from ctrp_wishart.analysis.stages.similar_drugs import SIMILARITY_METHOD
-from ctrp_wishart.analysis.verdict_groups import group_findings
+from ctrp_wishart.analysis.verdict_groups import group_findings, is_unstable
 from ctrp_wishart.analysis.verdict_similarity import similarity_findings
 from ctrp_wishart.common.thresholds import SIGNIFICANT, is_clear_gain
 from ctrp_wishart.data.containers import DrugCovariances, Profiles
@@ -24,14 +25,17 @@ def findings(results: AnalysisRecord) -> list[Finding]:
     """What was analysed, what was found, and how far to trust it, in the order of reading."""
     if not results.has_clusters:
         return [*_data(results), *similarity_findings(results), _no_clusters(results)]
-    return [
-        *_data(results),
-        *similarity_findings(results),
-        *_clusters(results),
+    details = [
         *_covariates(results),
         *_mechanisms(results),
         *group_findings(results),
         *_range_of_k(results),
+    ]
+    return [
+        *_data(results),
+        *similarity_findings(results),
+        _clusters(results),
+        *(replace(finding, lead=False) for finding in details),
         *_convergence(results),
     ]
 
@@ -86,14 +90,23 @@ def _occupied_sizes(results: AnalysisRecord) -> list[int]:
     return [size for size in sizes if size > 0]
 
 
-def _clusters(results: AnalysisRecord) -> Iterator[Finding]:
+def _clusters(results: AnalysisRecord) -> Finding:
+    """The one leading sentence on dose shape, which has to carry the main doubt about it."""
+    opening = "By the doses at which they tell samples apart, the drugs"
     sizes = _occupied_sizes(results)
-    if len(sizes) > 1:
-        verb = "can be cut" if results.groups_supported is False else "fall"
-        found = f"the drugs {verb} into {len(sizes)} clusters of {min(sizes)} to {max(sizes)} drugs"
-    else:
-        found = "the drugs form a single cluster"
-    yield Finding("found", f"By the doses at which they tell samples apart, {found}.")
+    if len(sizes) == 1:
+        return Finding("found", f"{opening} form a single cluster.")
+    span = f"{min(sizes)} to {max(sizes)}" if min(sizes) < max(sizes) else f"{sizes[0]}"
+    clusters = f"{len(sizes)} clusters of {span} drugs"
+    if results.groups_supported is False:
+        text = f"{opening} can be cut into {clusters}, but nothing shows these to be real groups."
+        return Finding("found", text, caution=True)
+    if is_unstable(results):
+        text = f"{opening} fall into {clusters}, but these change when the data are resampled."
+        return Finding("found", text, caution=True)
+    support = ", and groups describe them better than a continuum does"
+    ending = support if results.groups_supported else ""
+    return Finding("found", f"{opening} fall into {clusters}{ending}.")
 
 
 def _covariates(results: AnalysisRecord) -> Iterator[Finding]:
@@ -203,4 +216,4 @@ def _convergence(results: AnalysisRecord) -> Iterator[Finding]:
         for warning in model.warnings_:
             yield Finding("trust", f"{METHOD_NAMES[model.method]}: {warning}", caution=True)
     if all(model.converged_ for model in models):
-        yield Finding("trust", "Every fit shown here converged.")
+        yield Finding("trust", "Every fit shown here converged.", lead=False)

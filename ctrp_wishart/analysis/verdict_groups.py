@@ -14,6 +14,11 @@ def group_findings(results: AnalysisRecord) -> Iterator[Finding]:
     yield from _spread(results)
 
 
+def is_unstable(results: AnalysisRecord) -> bool:
+    """Whether the shown clusters fail to recur when the data are resampled."""
+    return any(finding.caution for finding in _stability(results))
+
+
 def _groups_or_cloud(results: AnalysisRecord) -> Iterator[Finding]:
     if results.held_out is None:
         return

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ctrp_wishart.common.thresholds import CONFIDENT, SIGNIFICANT
+from ctrp_wishart.data.annotations import target_members
 from ctrp_wishart.errors import some_of
 from ctrp_wishart.records.analysis import AnalysisRecord, Finding
 from ctrp_wishart.records.related import Related
 
-_MOST_NAMED = 5
+_MOST_NAMED = 3
+_MOST_FAMILIES = 4
 _ALL_EVIDENCE = "With all evidence combined"
 
 
@@ -17,12 +19,14 @@ def similarity_findings(results: AnalysisRecord) -> Iterator[Finding]:
     """What the drugs' similarity shows, with the names of drugs and targets."""
     related = results.similarity
     if related is None:
-        yield from _neighbours(results.scoreboard, "combined", _ALL_EVIDENCE)
+        yield from _neighbours(results.scoreboard, "combined", _ALL_EVIDENCE, lead=True)
         return
     yield _families(related)
-    yield from _targets(related)
-    yield from _neighbours(related.scoreboard, "combined", _ALL_EVIDENCE)
-    yield from _neighbours(results.scoreboard, "dose_shape", "By dose shape alone")
+    hypotheses = list(_hypotheses(results.hypotheses))
+    yield from hypotheses
+    yield Finding("found", _targets(related), lead=not hypotheses)
+    yield from _neighbours(related.scoreboard, "combined", _ALL_EVIDENCE, lead=True)
+    yield from _neighbours(results.scoreboard, "dose_shape", "By dose shape alone", lead=False)
 
 
 def _families(related: Related) -> Finding:
@@ -33,39 +37,81 @@ def _families(related: Related) -> Finding:
     text = (
         f"{families.count()} of {len(families)} drugs fall into {groups} of drugs that act alike."
     )
+    marked = _families_with_a_target(related)
+    if marked:
+        return Finding("found", f"{text} Clearest by their shared target: {'; '.join(marked)}.")
+    return Finding("found", f"{text} Most stable: {'; '.join(_most_stable_families(related))}.")
 
+
+def _families_with_a_target(related: Related) -> list[str]:
+    """Such as "EGFR (erlotinib, gefitinib)", naming only the members known to have the target."""
     tests = related.family_targets
     enriched = tests[tests["q_value"] < SIGNIFICANT].sort_values("q_value", kind="stable")
-    leading_targets = enriched.drop_duplicates("family")["target"].unique()
-    if len(leading_targets):
-        text += f" Targets that mark a family: {some_of(leading_targets, _MOST_NAMED)}."
-    return Finding("found", text)
+    clearest = enriched.drop_duplicates("family").drop_duplicates("target").head(_MOST_FAMILIES)
+    drugs = related.drugs.merge(related.families[["drug_id", "family"]], on="drug_id")
+    has_target = target_members(drugs) > 0
+    described = []
+    for family, target in zip(clearest["family"], clearest["target"], strict=True):
+        names = drugs.loc[drugs["family"].isin([family]) & has_target[target], "name"]
+        described.append(f"{target} ({_some_drugs(names)})")
+    return described
 
 
-def _targets(related: Related) -> Iterator[Finding]:
+def _most_stable_families(related: Related) -> list[str]:
+    drugs = related.families.merge(related.drugs[["drug_id", "name"]], on="drug_id")
+    by_stability = drugs.sort_values(["stability", "family"], ascending=[False, True])
+    families = by_stability.groupby("family", sort=False)["name"]
+    return [_some_drugs(names) for _, names in families][:_MOST_FAMILIES]
+
+
+def _some_drugs(names: pd.Series) -> str:
+    """Names without a digit go first, since a reader knows them better than codes."""
+    is_code = names.str.contains(r"\d")
+    return some_of([*names[~is_code], *names[is_code]], _MOST_NAMED)
+
+
+def _hypotheses(table: pd.DataFrame | None) -> Iterator[Finding]:
+    if table is None:
+        return
+    new = []
+    contradicting = []
+    for row in table.to_dict("records"):
+        call = f"{row['target']} (probability {row['probability']:.2f})"
+        if row["kind"] == "new":
+            new.append(f"{row['name']} may act on {call}")
+        else:
+            annotated = some_of(row["annotated"].split(";"), _MOST_NAMED)
+            contradicting.append(f"{row['name']}, listed for {annotated}, points to {call}")
+    if new:
+        yield Finding("found", f"Among drugs with no annotated target, {_surest(new)}")
+    if contradicting:
+        opening = "Some drugs act like those of a target that their annotation lacks"
+        yield Finding("found", f"{opening}: {_surest(contradicting)}")
+
+
+def _surest(clauses: list[str]) -> str:
+    text = "; ".join(clauses[:_MOST_NAMED])
+    if len(clauses) <= _MOST_NAMED:
+        return f"{text}."
+    return f"{text}. These are the surest of {len(clauses)}."
+
+
+def _targets(related: Related) -> str:
     if related.targets.empty:
-        yield Finding("found", f"No targets are predicted. {related.skipped.get('targets', '')}")
-        return
+        return f"No targets are predicted. {related.skipped.get('targets', '')}"
     first = related.targets[related.targets["rank"] == 1]
-    confident = first[first["probability"] >= CONFIDENT]
-    if confident.empty:
-        yield Finding("found", f"No drug's likeliest target has a probability of {CONFIDENT}.")
-        return
-
-    text = (
-        f"For {len(confident)} of {len(related.drugs)} drugs, the neighbours point to a target "
+    n_confident = (first["probability"] >= CONFIDENT).sum()
+    if n_confident == 0:
+        return f"No drug's likeliest target has a probability of {CONFIDENT}."
+    return (
+        f"For {n_confident} of {len(related.drugs)} drugs, the neighbours point to a target "
         f"with a probability of {CONFIDENT} or more."
     )
-    about = related.drugs.set_index("drug_id").reindex(columns=["name", "targets"])
-    calls = confident.join(about, on="drug_id").sort_values("probability", ascending=False)
-    unannotated = calls[calls["targets"].fillna("") == ""]
-    if len(unannotated):
-        named = [f"{call['name']} ({call['target']})" for call in unannotated.to_dict("records")]
-        text += f" Those with no annotated target: {some_of(named, _MOST_NAMED)}."
-    yield Finding("found", text)
 
 
-def _neighbours(scoreboard: pd.DataFrame | None, view: str, opening: str) -> Iterator[Finding]:
+def _neighbours(
+    scoreboard: pd.DataFrame | None, view: str, opening: str, *, lead: bool
+) -> Iterator[Finding]:
     """How well one view finds relatives: by target where targets are known, or else by class."""
     if scoreboard is None:
         return
@@ -76,8 +122,9 @@ def _neighbours(scoreboard: pd.DataFrame | None, view: str, opening: str) -> Ite
             continue
         score = rows.iloc[0]
         yield Finding(
-            "found",
+            "trust",
             f"{opening}, a drug's nearest neighbour shares its {kind} {score['value']:.0%} of the "
             f"time ({score['n']} drugs scored; chance: {score['chance']:.0%}).",
+            lead=lead,
         )
         return

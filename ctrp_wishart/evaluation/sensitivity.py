@@ -40,7 +40,8 @@ def sensitive_samples(
     values: pd.DataFrame, specific: pd.DataFrame, lineages: pd.Series
 ) -> pd.DataFrame:
     """The table ``Results.sensitive_samples``. All three arguments list the same samples."""
-    z = specific.to_numpy(float)
+    # A sample that resists every drug is not sensitive to the one that it resists least.
+    z = specific.where(values < values.mean()).to_numpy(float)
     lowest_first = np.argsort(z, axis=0, kind="stable")[:N_SAMPLES_KEPT].T
     drug, place = np.indices(lowest_first.shape).reshape(2, -1)
     sample = lowest_first.ravel()
@@ -57,14 +58,33 @@ def sensitive_samples(
     return table[table["z"] < 0].reset_index(drop=True)
 
 
-def lineage_tests(specific: pd.DataFrame, lineages: pd.Series) -> pd.DataFrame:
+def lineage_tests(
+    values: pd.DataFrame, specific: pd.DataFrame, lineages: pd.Series
+) -> pd.DataFrame:
+    """Test every lineage for every drug, laid out as ``Results.sensitive_lineages``.
+
+    A lineage must be sensitive both as measured and beyond its general sensitivity, so the weaker
+    of the two tests counts. The second alone would call a lineage that resists every drug
+    sensitive to those that it resists least.
+    """
+    both = pd.concat([rank_tests(values, lineages), rank_tests(specific, lineages)])
+    by_pair = both.groupby(["drug_id", "lineage"], as_index=False)
+    table = by_pair.agg(
+        n=("n", "first"), effect=("effect", "min"), p_value=("p_value", "max"), tests=("n", "size")
+    )
+    table = table[table.pop("tests") == 2].sort_values(["drug_id", "p_value"], ignore_index=True)
+    q_values = table.groupby("drug_id")["p_value"].transform(false_discovery_control)
+    return table.assign(q_value=q_values)
+
+
+def rank_tests(values: pd.DataFrame, lineages: pd.Series) -> pd.DataFrame:
     """One-sided Mann-Whitney tests of every lineage against the rest, for every drug.
 
-    Laid out as ``Results.sensitive_lineages``. Samples of unknown lineage take no part. The
-    p-values are the normal approximation's, corrected for ties and for continuity.
+    Samples of unknown lineage take no part. The p-values are the normal
+    approximation's, corrected for ties and for continuity.
     """
     is_known = lineages.notna().to_numpy()
-    ranks = specific[is_known].rank()
+    ranks = values[is_known].rank()
     membership = pd.get_dummies(lineages[is_known], dtype=float)
     counts = ranks.notna().to_numpy(float).T @ membership.to_numpy()
     rank_sums = ranks.fillna(0).to_numpy().T @ membership.to_numpy()
@@ -78,17 +98,15 @@ def lineage_tests(specific: pd.DataFrame, lineages: pd.Series) -> pd.DataFrame:
     n_pairs = n_inside * (n_measured[drug] - n_inside)
     pairs_less_sensitive = rank_sums[drug, lineage] - n_inside * (n_inside + 1) / 2
     spread = np.sqrt(n_pairs * rank_variance[drug] / n_measured[drug])
-    table = pd.DataFrame(
+    return pd.DataFrame(
         {
-            "drug_id": specific.columns[drug].astype(str),
+            "drug_id": values.columns[drug].astype(str),
             "lineage": membership.columns[lineage].astype(str),
             "n": n_inside.astype(int),
             "effect": 1 - pairs_less_sensitive / n_pairs,
             "p_value": norm.cdf((pairs_less_sensitive + 0.5 - n_pairs / 2) / spread),
         }
     )
-    table["q_value"] = table.groupby("drug_id")["p_value"].transform(false_discovery_control)
-    return table.iloc[np.lexsort((table["p_value"], drug))].reset_index(drop=True)
 
 
 def best_lineages(tests: pd.DataFrame) -> pd.DataFrame:

@@ -211,15 +211,17 @@ class Results(AnalysisRecord):
         - ``target``, ``probability``, ``evidence``: its first row of ``similarity.targets``.
     sensitive_samples : DataFrame or None
         Up to ten samples per ``drug_id`` that respond most beyond their general sensitivity, which
-        is their mean z-score over the other drugs, where there are at least ten.
+        is their mean z-score over the other drugs, where there are at least ten. Only samples more
+        sensitive than the drug's mean are listed.
 
         - ``rank``, ``sample``, ``lineage``: its place by ``z``, its label, and any lineage.
         - ``value``: its response, as in ``profiles``.
         - ``z``: what is left of that after regression on general sensitivity, in standard
           deviations. Lower is more sensitive.
     sensitive_lineages : DataFrame or None
-        Up to five lineages per ``drug_id`` whose ``z`` is lower than the others', surest first.
-        They are listed whether or not they are significant, so go by ``q_value``.
+        Up to five lineages per ``drug_id`` that are more sensitive than the rest, surest first.
+        Each is tested by ``value`` and by ``z``, and the weaker result counts. They are listed
+        whether or not they are significant, so go by ``q_value``.
 
         - ``lineage``, ``n``: the lineage, and its measured samples, at least five.
         - ``effect``: the probability that one of them is more sensitive than a sample of another

@@ -63,3 +63,29 @@ def test_unstable_clusters_are_a_caution(analysed):
     assert not finding_on(analysed, "2 clusters are stable").caution
     results = replace(analysed, stability=analysed.stability.assign(stability=0.5))
     assert finding_on(results, "2 clusters are not stable").caution
+
+
+def test_few_findings_lead_and_the_doubts_about_input_and_fit_are_among_them(analysed, monkeypatch):
+    monkeypatch.setattr(analysed.model, "warnings_", ["It stopped early."])
+    source = replace(analysed.data.source, warnings=("The doses look odd.",))
+    results = replace(analysed, data=replace(analysed.data, source=source))
+    assert finding_on(results, "stopped early").lead
+    assert finding_on(results, "look odd").lead
+    assert not finding_on(results, "Resampling recommends").lead
+    assert sum(each.lead for each in findings(analysed)) <= 8
+
+
+@pytest.mark.parametrize(
+    ("supported", "stability", "words", "caution"),
+    [
+        (True, 0.9, "better than a continuum", False),
+        (True, 0.5, "change when the data are resampled", True),
+        (False, 0.9, "nothing shows these to be real groups", True),
+    ],
+)
+def test_the_leading_sentence_on_clusters_carries_the_doubt(
+    analysed, supported, stability, words, caution
+):
+    table = analysed.stability.assign(stability=stability)
+    finding = finding_on(replace(analysed, groups_supported=supported, stability=table), words)
+    assert (finding.lead, finding.caution) == (True, caution)

@@ -64,7 +64,7 @@ def _with_sensitivity(results: Results, profiles: Profiles) -> Results:
     results = replace(results, sensitive_samples=sensitive_samples(values, specific, lineages))
     if lineages.isna().all():
         return replace(results, skipped=results.skipped | {"sensitive_lineages": _NO_LINEAGES})
-    tests = lineage_tests(specific, lineages)
+    tests = lineage_tests(values, specific, lineages)
     if tests.empty:
         return replace(results, skipped=results.skipped | {"sensitive_lineages": _SMALL_LINEAGES})
     return replace(results, sensitive_lineages=best_lineages(tests))
