@@ -9,14 +9,15 @@ from playwright.sync_api import sync_playwright
 from support import AWKWARD
 
 import ctrp_wishart as cw
-from ctrp_wishart.report.blocks import Plot, Section, Table
+from ctrp_wishart.records.analysis import Finding
+from ctrp_wishart.report.blocks import Plot, Section, Table, plots_in
 from ctrp_wishart.report.figures.alluvial import alluvial
 from ctrp_wishart.report.figures.colours import cluster_colours
 from ctrp_wishart.report.molecules import sketch
 from ctrp_wishart.report.page import write_page
 from ctrp_wishart.report.pictures import render
-from ctrp_wishart.report.sections import SECTIONS, paper
-from ctrp_wishart.report.tables import cell_text, readable_table
+from ctrp_wishart.report.sections import build_sections, clusters, families, hypotheses, paper
+from ctrp_wishart.report.tables import cell_text, drug_links, readable_table
 from ctrp_wishart.study.tables import selection_table
 
 
@@ -45,23 +46,10 @@ def page(saved):
         assert not troubles
 
 
-def test_sorting_searching_and_opening_a_drug(page):
-    page.click("#drug-table th:nth-child(2) button")
-    *clusters, off_the_grid = page.locator("#drug-table td:nth-child(2)").all_inner_texts()
-    assert clusters == sorted(clusters) and len(clusters) == 40 and off_the_grid == ""
-    page.fill("#search", "<SCRIPT")
-    page.click("#drug-table tbody button")
-    assert page.inner_text("#card h3") == AWKWARD[0]
-    assert page.locator("#card svg line").count() > 5
-
-
-def test_names_show_as_typed(page):
-    assert set(AWKWARD) <= set(page.locator("#drug-table td:first-child").all_inner_texts())
-
-
 def test_on_a_phone_every_picture_fits_at_a_legible_size(page):
     page.set_viewport_size({"width": 390, "height": 800})
     page.reload()
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     pictures = page.evaluate(
         "[...document.images].map(i => [i.getBoundingClientRect().right, i.width / i.naturalWidth])"
     )
@@ -90,18 +78,6 @@ def test_the_same_drugs_get_the_same_colour_however_a_method_numbers_them(result
     assert [other[label] for label in renumbered.labels_] == [leading[label] for label in labels]
 
 
-def test_choosing_a_cluster_keeps_only_its_drugs(page, results):
-    page.select_option("#cluster", "2")
-    names = page.locator("#drug-table td:first-child").all_inner_texts()
-    assert sorted(names) == sorted(results.data.drugs["name"][results.model.labels_ == 1])
-
-
-def test_a_card_lists_the_drugs_neighbours_in_order(page, results):
-    page.click("#drug-table tbody button")
-    expected = results.similar(page.inner_text("#card h3"))["name"].tolist()
-    assert page.locator("#card td:first-child").all_inner_texts() == expected
-
-
 @pytest.mark.parametrize(
     "field",
     [
@@ -110,7 +86,6 @@ def test_a_card_lists_the_drugs_neighbours_in_order(page, results):
         "agreement",
         "auc_heatmap",
         "scoreboard",
-        "mechanisms",
         "covariate_gain",
     ],
 )
@@ -118,10 +93,8 @@ def test_what_the_data_cannot_support_is_replaced_by_the_reason(results, field):
     skipped = results.skipped | {field: "Too few drugs."}
     record = replace(results, skipped=skipped, similarity=None, **{field: None})
     paragraphs = []
-    for build_section in SECTIONS:
-        section = build_section(record)
-        if section is not None:
-            paragraphs += [block for block in section.blocks if isinstance(block, str)]
+    for section in build_sections(record):
+        paragraphs += [block for block in section.blocks if isinstance(block, str)]
     assert sum(text.endswith(": left out. Too few drugs.") for text in paragraphs) == 1
 
 
@@ -179,3 +152,89 @@ def test_the_study_picks_the_lowest_bic_and_the_highest_elpd():
     table = selection_table(pd.DataFrame(setting | criteria))
     picked = table[table["best"] == 1].set_index("criterion")["k"]
     assert picked.to_dict() == {"bic": 2, "icl": 3, "elpd": 3}
+
+
+def test_the_answers_come_first_and_a_link_opens_a_folded_section(page):
+    assert page.locator("main > section > h2").all_inner_texts()[:3] == [
+        "What was found",
+        "Drugs",
+        "Families",
+    ]
+    guide = page.locator("#diagnostics .guide")
+    for _ in range(2):  # The second click leaves the address as it is.
+        assert not guide.is_visible()
+        page.click("nav a[href='#diagnostics']")
+        assert guide.is_visible()
+        page.click("#diagnostics h2")
+    page.goto(page.url.replace("#diagnostics", "#methods"))
+    page.locator("#methods .guide").wait_for()
+
+
+def test_doubts_about_the_input_come_first_and_lesser_findings_are_folded(tmp_path):
+    findings = [
+        Finding("found", "An aside.", lead=False),
+        Finding("found", "The answer."),
+        Finding("analysed", "A doubt.", caution=True),
+    ]
+    write_page(tmp_path, "Page", [], findings=findings)
+    html = (tmp_path / "report.html").read_text(encoding="utf-8")
+    shown, folded = html.split("<details>")
+    assert shown.index('caution">A doubt.') < shown.index("The answer.")
+    assert "An aside." in folded and "An aside." not in shown
+
+
+def test_a_link_in_a_cell_keeps_its_name_and_id_as_text(tmp_path):
+    links = drug_links(['a"&b/c'], pd.Series({'a"&b/c': "<i>name"}))
+    table = Table("Title", pd.DataFrame({"drug": [links]}))
+    write_page(tmp_path, "Page", [Section("Section", "Guide", [table])])
+    html = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert '<a href="#drug=a%22%26b%2Fc">&lt;i&gt;name</a>' in html
+
+
+def test_all_clusters_are_drawn_on_the_same_scales_from_zero(results):
+    scales = []
+    for plot in plots_in(clusters.section(results).blocks):
+        variance, covariance, correlation = (part.axes[0] for part in plot.draw().subfigs)
+        heatmaps = [axis.images[0].get_clim() for axis in (covariance, correlation)]
+        scales.append((variance.get_ylim(), *heatmaps))
+    assert len(scales) > 1 and len(set(scales)) == 1
+    assert all(low <= 0 for low, _ in scales[0])
+
+
+def test_every_family_is_listed_once_with_its_members(results):
+    listed = {}
+    for table in families.section(results).blocks:
+        for row in table.rows.to_dict("records"):
+            (family,) = row["Family"].links
+            assert family.fragment not in listed
+            listed[family.fragment] = {link.text for link in row["Members"].links}
+    members = results.similarity.families.join(results.all_drugs["name"], on="drug_id")
+    assert listed == {f"family={n}": set(rows["name"]) for n, rows in members.groupby("family")}
+
+
+def test_a_hypothesis_links_to_its_drug_and_to_its_evidence(results):
+    first, second, third = results.all_drugs.index[:3]
+    table = pd.DataFrame(
+        {
+            "drug_id": [first],
+            "kind": "contradicts",
+            "annotated": "ABL1;KIT",
+            "target": "BRAF",
+            "probability": 0.9,
+            "evidence": f"{third};{second}",
+        }
+    )
+    shown = hypotheses.section(replace(results, hypotheses=table)).blocks[0]
+    drug, annotated, target, _, evidence = shown.rows.iloc[0]
+    assert (shown.title, annotated, target) == (
+        "Targets against the annotation (1)",
+        "ABL1, KIT",
+        "BRAF",
+    )
+    names = [link.text for link in [*drug.links, *evidence.links]]
+    assert names == results.all_drugs["name"][[first, third, second]].tolist()
+
+
+def test_without_a_confident_prediction_there_is_no_section_of_hypotheses(results):
+    record = replace(results, hypotheses=None, similarity=None, mechanisms=None)
+    assert hypotheses.section(record) is None

@@ -81,7 +81,14 @@ def test_without_clusters_the_released_tables_keep_their_headers(bare_folder, sa
 def test_without_clusters_the_report_lists_every_drug_and_no_fit(bare_folder):
     assert cli("report", bare_folder).exit_code == 0
     page = (bare_folder / "report.html").read_text(encoding="utf-8")
-    assert re.findall("<h2>(.*)</h2>", page) == ["Data", "Similar drugs", "Drugs", "Methods"]
+    assert re.findall("<h2>(.*)</h2>", page) == [
+        "What was found",
+        "Drugs",
+        "Families",
+        "Data",
+        "Methods",
+    ]
+    assert ": left out." not in page
     cards = cards_of(bare_folder)
     assert len(cards) == 24 and all(card["family"] and not card["cluster"] for card in cards)
 

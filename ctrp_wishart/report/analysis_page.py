@@ -4,22 +4,16 @@ from pathlib import Path
 
 from ctrp_wishart.records.analysis import AnalysisRecord
 from ctrp_wishart.report.page import write_page
-from ctrp_wishart.report.sections import SECTIONS
+from ctrp_wishart.report.sections import build_sections
 
 
 def write_report(record: AnalysisRecord, folder: Path) -> None:
     """Write report.html and figures/ into an existing folder."""
-    sections = []
-    for build_section in SECTIONS:
-        section = build_section(record)
-        if section is not None:
-            sections.append(section)
-
     source = record.data.source
     write_page(
         folder,
         f"Which drugs behave alike in {source.name}",
-        sections,
+        build_sections(record),
         findings=record.findings,
         watermark="SIMULATED" if source.simulated else "",
     )

@@ -1,10 +1,11 @@
 """From a table of results to one that a reader can follow."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from urllib.parse import quote
 
 import pandas as pd
 
-from ctrp_wishart.report.blocks import Table
+from ctrp_wishart.report.blocks import Link, Links, Table
 from ctrp_wishart.report.words import worded
 
 _CODED_COLUMNS = ["method", "metric", "view", "drug_set"]
@@ -46,6 +47,19 @@ def headed(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
     """The table with these headings, and the other columns' names written as words."""
     as_words = {column: column.replace("_", " ").capitalize() for column in rows.columns}
     return rows.rename(columns={**as_words, **headings})
+
+
+def drug_links(drug_ids: Iterable[str], names: pd.Series) -> Links:
+    """Links to these drugs' cards, in the order given. ``names`` is indexed by drug_id."""
+    links = []
+    for drug_id in drug_ids:
+        links.append(Link(names[drug_id], f"drug={quote(drug_id, safe='')}"))
+    return Links(links)
+
+
+def by_name(drug_ids: Iterable[str], names: pd.Series) -> list[str]:
+    """The ids in the alphabetical order of their ``names``."""
+    return sorted(drug_ids, key=lambda drug_id: names[drug_id].casefold())
 
 
 def cell_text(value: str | float | None) -> str:

@@ -59,6 +59,11 @@ def wrapped(text: str, width: int = 30) -> str:
     return textwrap.fill(text, width, max_lines=3, placeholder="…")
 
 
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, such as "1 drug" or "2 drugs"."""
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
 def left_out(what: str, reason: str) -> str:
     """The paragraph that stands in for a figure or table that the data could not support."""
     return f"{what}: left out. {reason}"

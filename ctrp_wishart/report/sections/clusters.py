@@ -7,43 +7,47 @@ import pandas as pd
 from ctrp_wishart.common.thresholds import SIGNIFICANT
 from ctrp_wishart.records.analysis import AnalysisRecord
 from ctrp_wishart.records.settings import METHOD_NAMES
-from ctrp_wishart.report.blocks import Block, Plot, Section, Table
+from ctrp_wishart.report.blocks import Block, Column, Columns, Group, Plot, Section
 from ctrp_wishart.report.figures.cluster_matrices import cluster_matrices
-from ctrp_wishart.report.tables import readable_table
+from ctrp_wishart.report.figures.colours import colour
+from ctrp_wishart.report.tables import by_name, drug_links
+from ctrp_wishart.report.words import counted
 
 _MOST_ENRICHED_TERMS = 8
 
 
 def section(record: AnalysisRecord) -> Section | None:
-    """For each cluster that has drugs: its matrices, a caption and its members."""
+    """The clusters that have drugs, side by side."""
     if not record.has_clusters:
         return None
     guide = (
-        f"From the {METHOD_NAMES[record.primary]} model. In a covariance, bright cells are doses "
-        "at which samples differ most. In a correlation, they join doses that rank samples "
-        "alike. Stability above 0.75 is good. Enrichment is at a false-discovery rate of "
-        f"{SIGNIFICANT:.0%}."
+        "These group drugs by the doses at which samples differ, which need not follow mechanism. "
+        "All share their axes and colour scales. The variance says how much samples differ at "
+        "each dose, with the other clusters in grey. Bright cells of the correlation join doses "
+        "that rank samples alike. Stability above 0.75 is good, and enrichment is at a "
+        f"false-discovery rate of {SIGNIFICANT:.0%}. Model: {METHOD_NAMES[record.primary]}."
     )
     primary = record.clusters[record.clusters["method"] == record.primary]
     occupied = primary[primary["size"] > 0]
-
-    blocks: list[Block] = []
-    for _, row in occupied.iterrows():
-        cluster = row["cluster"]
-        draw = partial(cluster_matrices, record, cluster)
-        blocks.append(Plot(f"cluster_{cluster}", _caption(record, row), draw))
-        blocks.append(_members(record, cluster))
-    return Section("Clusters", guide, blocks)
+    columns = [_column(record, row) for _, row in occupied.iterrows()]
+    return Section("Dose-shape clusters", guide, [Columns(columns)])
 
 
-def _caption(record: AnalysisRecord, row: pd.Series) -> str:
-    caption = f"Cluster {row['cluster']}: {row['size']} drugs"
+def _column(record: AnalysisRecord, row: pd.Series) -> Column:
+    cluster = row["cluster"]
+    title = f"Cluster {cluster}: {counted(row['size'], 'drug')}"
     if pd.notna(row["stability"]):
-        caption += f", stability {row['stability']:.2f}"
-    caption += f". {row['description']}"
+        title += f", stability {row['stability']:.2f}"
+
+    caption = f"Variance against dose, covariance and correlation of cluster {cluster}."
+    blocks: list[Block] = [
+        row["description"],
+        Plot(f"cluster_{cluster}", caption, partial(cluster_matrices, record, cluster)),
+    ]
     if record.enrichment is not None:
-        caption += " " + _enriched_terms(record.enrichment, row["method"], row["cluster"])
-    return caption
+        blocks.append(_enriched_terms(record.enrichment, row["method"], cluster))
+    blocks.append(_members(record, cluster))
+    return Column(title, colour(cluster - 1), blocks)
 
 
 def _enriched_terms(enrichment: pd.DataFrame, method: str, cluster: int) -> str:
@@ -55,8 +59,7 @@ def _enriched_terms(enrichment: pd.DataFrame, method: str, cluster: int) -> str:
     return f"Enriched for: {'; '.join(terms)}."
 
 
-def _members(record: AnalysisRecord, cluster: int) -> Table:
-    is_member = record.model.labels_ == cluster - 1
-    names = sorted(record.data.drugs["name"][is_member], key=str.casefold)
-    rows = pd.DataFrame({"drugs": [", ".join(names)]})
-    return readable_table(f"The drugs of cluster {cluster}", rows, folded=True)
+def _members(record: AnalysisRecord, cluster: int) -> Group:
+    names = record.data.drugs["name"]
+    members = by_name(names.index[record.model.labels_ == cluster - 1], names)
+    return Group(f"The drugs of cluster {cluster}", [drug_links(members, names)], folded=True)

@@ -20,7 +20,7 @@ def section(record: AnalysisRecord) -> Section | None:
     """Scores against chance, the flows from mechanisms to clusters, and the AUC heatmap."""
     if not record.has_clusters:
         return None
-    return Section("Mechanisms", _GUIDE, [*_agreement(record), _heatmap(record)])
+    return Section("Scores of clusters", _GUIDE, [*_agreement(record), _heatmap(record)])
 
 
 def _agreement(record: AnalysisRecord) -> list[Block]:

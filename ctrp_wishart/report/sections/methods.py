@@ -38,6 +38,8 @@ def section(record: AnalysisRecord) -> Section:
 
 
 def _skipped_methods(record: AnalysisRecord) -> list[str]:
+    if not record.has_clusters:
+        return []
     return [
         f"{METHOD_NAMES[name]} was skipped. {reason}"
         for name, reason in record.skipped.items()
