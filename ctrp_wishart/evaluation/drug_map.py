@@ -42,7 +42,8 @@ def _distances(neighbours: pd.DataFrame, drug_ids: pd.Index) -> FloatArray:
     # t-SNE squares the distances.
     distances[rows, columns] = np.sqrt(shortfall / (shortfall.max() or 1))
     np.fill_diagonal(distances, 0)
-    return np.minimum(distances, distances.T)
+    symmetric: FloatArray = np.minimum(distances, distances.T)
+    return symmetric
 
 
 def _into_unit_square(points: FloatArray) -> FloatArray:

@@ -50,7 +50,7 @@ def sensitive_samples(
             "drug_id": values.columns[drug].astype(str),
             "rank": place + 1,
             "sample": values.index[sample].astype(str),
-            "lineage": lineages.to_numpy(object, na_value=None)[sample].tolist(),
+            "lineage": lineages.iloc[sample].array,
             "value": values.to_numpy(float)[sample, drug],
             "z": z[sample, drug],
         }

@@ -73,4 +73,4 @@ def _with_sensitivity(results: Results, profiles: Profiles) -> Results:
 def _lineages_in(samples: pd.DataFrame | None, labels: pd.Index) -> pd.Series:
     known = pd.DataFrame() if samples is None else samples
     lineages = known.reindex(index=labels, columns=["lineage"])["lineage"].astype("string")
-    return lineages.replace("", pd.NA)
+    return lineages.where(lineages.fillna("") != "")
