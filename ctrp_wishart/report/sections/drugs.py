@@ -2,11 +2,16 @@
 
 from ctrp_wishart.records.analysis import AnalysisRecord
 from ctrp_wishart.report.blocks import Section, Widget
-from ctrp_wishart.report.drug_cards import drug_cards
+from ctrp_wishart.report.explorer.of_analysis import analysis_explorer
 
-_GUIDE = "Search, sort by a column, and choose a drug to see its neighbours."
+_MAP_GUIDE = (
+    "Each point is a drug, placed near the drugs that are most like it. "
+    "Long distances on the map mean little. "
+)
+_TABLE_GUIDE = "Choose a drug to open its card, with the evidence for each of its neighbours."
 
 
 def section(record: AnalysisRecord) -> Section:
-    """A table of every drug, whose rows open cards."""
-    return Section("Drugs", _GUIDE, [Widget("drugs.html", drug_cards(record))])
+    """The map and the table of every drug, which open cards."""
+    guide = _TABLE_GUIDE if record.drug_map is None else _MAP_GUIDE + _TABLE_GUIDE
+    return Section("Drugs", guide, [Widget("drugs.html", analysis_explorer(record))])

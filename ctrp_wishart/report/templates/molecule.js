@@ -26,6 +26,7 @@ function viewBoxAround(atoms) {
 function drawMolecule({ atoms, bonds }) {
   const picture = svgElement("svg", {
     viewBox: viewBoxAround(atoms),
+    class: "molecule",
     role: "img",
     "aria-label": "Structure",
   });
