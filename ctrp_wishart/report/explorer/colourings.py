@@ -31,13 +31,16 @@ def colourings(cards: Sequence[Card], family_targets: Mapping[int, str]) -> list
 
 def _by_family(cards: Sequence[Card], family_targets: Mapping[int, str]) -> Colouring:
     largest_first = sorted({card["family"] for card in cards if "family" in card})
+    # Colours are few, and go first to the families that a target explains.
+    with_target = [family for family in largest_first if family in family_targets]
+    without_target = [family for family in largest_first if family not in family_targets]
     groups = []
-    for family, shade in zip(largest_first, _COLOURS, strict=False):
+    for family, shade in zip(with_target + without_target, _COLOURS, strict=False):
         target = family_targets.get(family)
         label = f"Family {family}: {target}" if target else f"Family {family}"
         groups.append(Group(value=family, label=label, colour=shade))
     return Colouring(
-        field="family", title="Family", groups=groups, others="Smaller family", missing="No family"
+        field="family", title="Family", groups=groups, others="Another family", missing="No family"
     )
 
 

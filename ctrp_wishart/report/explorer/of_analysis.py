@@ -26,6 +26,7 @@ from ctrp_wishart.report.explorer.payload import Explorer, SensitiveLineage, Sen
 _DECIMALS = 2
 _PLACE_DECIMALS = 4
 _MOST_SENSITIVE = 5
+_NO_COVARIANCE = "these data hold no covariance of its responses across doses"
 _NOT_GROUPS = "The checks do not show that these clusters are separate groups."
 
 
@@ -146,9 +147,10 @@ def _add_clusters(cards: Cards, record: AnalysisRecord) -> None:
     if record.drug_stability is not None:
         for row in record.drug_stability.dropna(subset="stability").to_dict("records"):
             cards[row["drug_id"]]["stability"] = round(row["stability"], _DECIMALS)
-    for row in record.excluded.to_dict("records"):
-        if row["drug_id"] in cards:
-            cards[row["drug_id"]]["why_no_cluster"] = row["reason"]
+    reasons = dict(zip(record.excluded["drug_id"], record.excluded["reason"], strict=True))
+    for drug_id, card in cards.items():
+        if "cluster" not in card:
+            card["why_no_cluster"] = reasons.get(drug_id, _NO_COVARIANCE)
 
 
 def _cluster_note(record: AnalysisRecord) -> str:

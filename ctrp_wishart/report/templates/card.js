@@ -16,8 +16,8 @@ function familyFact(drug) {
 }
 
 function clusterFact(drug) {
-  if (drug.why_no_cluster && !drug.cluster) {
-    return `None: ${drug.why_no_cluster}`;
+  if (drug.why_no_cluster) {
+    return `None: ${drug.why_no_cluster}.`;
   }
   if (!drug.cluster) {
     return data.cluster_note && `None. ${data.cluster_note}`;
@@ -55,7 +55,10 @@ function lineagesPanel(drug) {
     { heading: "Effect", cell: ([, , effect]) => twoDecimals(effect) },
     { heading: "q", cell: ([, , , q]) => qCell(q) },
   ];
-  const note = hint(`A q below ${data.significant}, in bold, is unlikely to be chance.`);
+  const note = hint(
+    "The effect is how often a sample of the lineage is more sensitive than one outside it; ",
+    `0.5 is no difference. A q below ${data.significant}, in bold, is unlikely to be chance.`,
+  );
   return panel("Most sensitive lineages", smallTable(columns, drug.sensitive_lineages), note);
 }
 
@@ -66,7 +69,11 @@ function samplesPanel(drug) {
     { heading: data.response, cell: ([, , value]) => value?.toString() },
     { heading: "z", cell: ([, , , z]) => z?.toFixed(1) },
   ];
-  return panel("Most sensitive samples", smallTable(columns, drug.sensitive_samples));
+  const note = hint(
+    "Ranked by z: the response in standard deviations, after allowing for how the sample ",
+    "responds to drugs in general.",
+  );
+  return panel("Most sensitive samples", smallTable(columns, drug.sensitive_samples), note);
 }
 
 function cardParts(drug) {
@@ -92,15 +99,11 @@ function cardParts(drug) {
   if (drug.neighbours && drug.values) {
     parts.push(scatterPanel());
   }
-  const sensitive = element("div");
   if (drug.sensitive_lineages) {
-    sensitive.append(lineagesPanel(drug));
+    parts.push(lineagesPanel(drug));
   }
   if (drug.sensitive_samples) {
-    sensitive.append(samplesPanel(drug));
-  }
-  if (sensitive.hasChildNodes()) {
-    parts.push(sensitive);
+    parts.push(samplesPanel(drug));
   }
   if (drug.curves) {
     parts.push(panel("Dose-response curves", ...drawCurves(drug.curves)));

@@ -4,7 +4,7 @@ const MAP_SIZE = 420;
 const OTHERS_COLOUR = "#8794a1";
 const MISSING_COLOUR = "#d3d8de";
 const MOST_LABELS = 16;
-const LABEL = { height: 13, letterWidth: 7, lift: 9 };
+const LABEL = { height: 13, letterWidth: 9, lift: 9 };
 
 const map = document.getElementById("map");
 const colouringMenu = document.getElementById("colouring");

@@ -40,7 +40,8 @@ function logScale(values, start, end) {
   const exponents = linearScale(values.map(Math.log10), start, end);
   const powers = exponents.ticks.filter(Number.isInteger).map((power) => Number(`1e${power}`));
   const ends = [values[0], values.at(-1)];
-  return { at: (value) => exponents.at(Math.log10(value)), ticks: powers.length > 1 ? powers : ends };
+  const at = (value) => exponents.at(Math.log10(value));
+  return { at, ticks: powers.length > 1 ? powers : ends };
 }
 
 function shortened(name) {

@@ -1,6 +1,8 @@
 // One drug's responses against another's, with a point for each sample that has both.
 
 const FEW_SAMPLES = 150;
+const RADIUS_OF_FEW = 3.5;
+const RADIUS_OF_MANY = 2.3;
 
 function sharedSamples(drug, other) {
   if (!drug.values || !other.values) {
@@ -43,10 +45,11 @@ function drawScatter(drug, other) {
   const yScale = linearScale(samples.map((sample) => sample.other), PLOT.bottom, PLOT.top);
   const otherResponse = isComparison ? data.reference_response : data.response;
   const otherName = isComparison ? `${shortened(other.name)} (reference)` : shortened(other.name);
-  const plot = plotWithAxes(xScale, yScale, `${shortened(drug.name)}: ${data.response}`, `${otherName}: ${otherResponse}`);
+  const xTitle = `${shortened(drug.name)}: ${data.response}`;
+  const plot = plotWithAxes(xScale, yScale, xTitle, `${otherName}: ${otherResponse}`);
 
   const lineage = markedLineage(drug);
-  const radius = samples.length < FEW_SAMPLES ? 3.5 : 2.3;
+  const radius = samples.length < FEW_SAMPLES ? RADIUS_OF_FEW : RADIUS_OF_MANY;
   const points = samples.map((sample) => {
     const x = xScale.at(sample.own);
     const y = yScale.at(sample.other);
@@ -58,7 +61,10 @@ function drawScatter(drug, other) {
   plot.append(...plot.querySelectorAll(".marked"));
   nameSamplesOnHover(plot, points);
 
-  const caption = hint(`${samples.length} samples, one a point. Lower is more sensitive, so those at the bottom left respond to both.`);
+  const caption = hint(
+    `Each point is one of ${samples.length} samples. `,
+    "Lower is more sensitive, so those at the bottom left respond to both.",
+  );
   if (lineage) {
     caption.append(` Orange: ${lineage}.`);
   }

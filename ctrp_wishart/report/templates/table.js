@@ -13,7 +13,8 @@ const collator = new Intl.Collator("en", { numeric: true });
 
 function likelyTargetsText(drug) {
   const first = likelyTargetsOf(drug).slice(0, TARGETS_IN_A_ROW);
-  return first.map(({ name, probability }) => `${name}\u00a0${twoDecimals(probability)}`).join(", ");
+  const texts = first.map(({ name, probability }) => `${name} ${twoDecimals(probability)}`);
+  return texts.join(", ");
 }
 
 function bestMatch(drug) {
@@ -53,9 +54,14 @@ function isKnown(value) {
   return value !== undefined && value !== null;
 }
 
+function namesOf(drug) {
+  const synonyms = drug.synonyms?.split(";") ?? [];
+  return [drug.name, drug.id, ...synonyms];
+}
+
 function searchText(drug) {
   const likely = likelyTargetsOf(drug).map((target) => target.name);
-  const names = [drug.name, drug.id, drug.synonyms, bestMatch(drug)?.drug.name];
+  const names = [...namesOf(drug), bestMatch(drug)?.drug.name];
   const actions = [drug.targets, drug.moa, drug.likely_mechanism, ...likely];
   return [...names, ...actions].join("\n").toLowerCase();
 }
@@ -100,7 +106,7 @@ function filterDrugs() {
     kept = kept.filter((drug) => drug.family === listing.family);
   }
   // The drug that was asked for comes before those that only mention it.
-  const isExact = (drug) => [drug.name.toLowerCase(), drug.id.toLowerCase()].includes(query);
+  const isExact = (drug) => namesOf(drug).some((name) => name.toLowerCase() === query);
   listing.kept = [...kept.filter(isExact), ...kept.filter((drug) => !isExact(drug))];
 
   table.tBodies[0].replaceChildren();
