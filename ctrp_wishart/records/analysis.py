@@ -115,6 +115,13 @@ class AnalysisRecord:
     sensitive_samples: pd.DataFrame | None = None
     sensitive_lineages: pd.DataFrame | None = None
 
+    paper_selection: pd.DataFrame | None = None
+    paper_parameters: pd.DataFrame | None = None
+    paper_purity: pd.DataFrame | None = None
+    paper_named_drugs: pd.DataFrame | None = None
+    paper_scales: pd.DataFrame | None = None
+    paper_traces: pd.DataFrame | None = None
+
     @property
     def has_clusters(self) -> bool:
         """Whether there are dose-shape clusters. If not, ``skipped["clusters"]`` says why."""

@@ -228,6 +228,32 @@ class Results(AnalysisRecord):
           lineage. 0.5 is no difference.
         - ``p_value``, ``q_value``: the one-sided Mann-Whitney test's p, and Benjamini-Hochberg's q
           over all lineages tested for this drug.
+    paper_selection : DataFrame or None
+        The paper's table of K, one row per ``method``, ``k`` and ``criterion``: ``paper``,
+        ``paper_corrected`` (the Bayesian mixture's, with normalised weights), ``ours``, and our
+        fit's ``n_occupied`` and ``converged``. This table and the five below use the paper's prior
+        and covariates. They are None where ``paper_comparison`` is, in a folder of format 1, and
+        where no fit that they need was asked for.
+    paper_parameters : DataFrame or None
+        Its table of parameters, one row per ``method``, ``k``, ``parameter`` and
+        ``paper_component``: our matching ``cluster``, for a gate effect the ``against_cluster``,
+        then ``paper`` and ``ours``, each with a 95% interval (``_low``, ``_high``) if Bayesian.
+    paper_purity : DataFrame or None
+        For each ``method`` and ``k``, on the ``n`` drugs with complete AUC: the purity in the
+        ``paper``, and for each ``metric`` (purity or its inverse) ``ours``, ``chance`` and
+        ``p_value``.
+    paper_named_drugs : DataFrame or None
+        What the ``paper_says`` of a ``group`` of drugs under a ``method`` and ``k``. Of its
+        ``n_drugs``, ``most_together`` share a cluster; ``chance`` is the mean of that for random
+        drugs, and ``p_value`` the exact chance of as many. Then, as text, the ``verdict``, the
+        drugs' ``clusters``, and the drugs that are ``missing`` from the data.
+    paper_scales : DataFrame or None
+        The posterior mean Σ of the Bayesian experts at K = 5, one row per entry: ``cluster``, its
+        ``size``, ``dose``, ``other_dose`` and ``scale``.
+    paper_traces : DataFrame or None
+        With the preset "paper" only: up to 150 draws of each sampler's first chain, one row per
+        ``method``, ``k``, ``cluster`` and ``draw``, with ``log_likelihood``, ``dof``,
+        ``log_det_scale``, and the mixture's ``weight`` or the experts' ``status_effect``.
 
     Examples
     --------

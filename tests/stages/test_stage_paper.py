@@ -1,7 +1,22 @@
 from dataclasses import replace
+from itertools import combinations
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import hypergeom
 
 import ctrp_wishart as cw
+from ctrp_wishart.analysis.stages.fits import fit_models
 from ctrp_wishart.analysis.stages.paper import compare_with_paper
+from ctrp_wishart.analysis.stages.paper_fits import fit_as_in_paper
+from ctrp_wishart.analysis.stages.paper_named_drugs import chance_of_sharing, named_drug_table
+from ctrp_wishart.analysis.stages.paper_parameters import match_components
+from ctrp_wishart.analysis.stages.paper_published import PARAMETERS
+from ctrp_wishart.report.blocks import Plot
+from ctrp_wishart.report.sections import paper
+from ctrp_wishart.storage.layout import read_contents, write_contents
 
 
 def test_the_papers_fit_is_repeated_with_its_own_prior(planted, fits, settings, fitter):
@@ -27,3 +42,86 @@ def test_other_screens_are_not_compared(planted, fits, settings, fitter):
     comparison = compare_with_paper(planted, fits, planted.auc, settings, fitter)
     assert comparison.table is None
     assert "published CTRP matrices only" in comparison.skipped["paper_comparison"]
+
+
+def test_only_fits_with_the_papers_prior_are_reused(planted, covariates, fits, settings, fitter):
+    default = replace(settings, ks={"em": [1, 2], "bayes": [2]})
+    models = fit_as_in_paper(planted.drugs, fits, default, fitter)
+    assert list(models) == [("em", 2), ("bayes", 2), ("bayes", 5)]
+    assert models["em", 2] is fits.models["em", 2]
+    assert models["bayes", 2] is not fits.models["bayes", 2]
+
+    preset = replace(default, preset="paper")
+    preset_fits = fit_models(covariates, preset, fitter)
+    models = fit_as_in_paper(planted.drugs, preset_fits, preset, fitter)
+    assert models["bayes", 2] is preset_fits.models["bayes", 2]
+
+
+def test_the_chance_of_a_majority_is_a_sum_of_hypergeometric_tails():
+    sizes = np.array([14, 41, 150, 142, 27])
+    tail = chance_of_sharing(sizes, 7)
+    for m in range(4, 8):  # No two clusters can each hold a majority.
+        assert tail[m] == pytest.approx(hypergeom.sf(m - 1, sizes.sum(), sizes, 7).sum())
+
+
+def test_the_chance_of_sharing_agrees_with_enumeration():
+    sizes = np.array([4, 0, 3, 2, 1])
+    labels = np.repeat(range(len(sizes)), sizes)
+    most = np.array([np.bincount(drawn).max() for drawn in combinations(labels, 4)])
+    assert chance_of_sharing(sizes, 4) == pytest.approx([np.mean(most >= m) for m in range(5)])
+
+
+def test_absent_drugs_are_listed_and_a_false_statement_fails():
+    names = pd.Series(["vorinostat", "belinostat", "a", "b"])
+    model = SimpleNamespace(labels_=np.array([0, 0, 1, 1]), dof_=np.ones(2))
+    checks = named_drug_table(names, {"bayes": model}).set_index("group")
+    hdac = checks.loc["HDAC inhibitors"]
+    assert hdac["missing"] == "entinostat"
+    assert hdac["p_value"] == pytest.approx(2 / 6)
+    assert hdac["chance"] == pytest.approx(8 / 6)
+    assert hdac["verdict"] == "Does not hold: all in one cluster, but chance could explain that."
+    assert checks.loc["Antimetabolites", "verdict"].startswith("Cannot be checked")
+
+
+def test_components_are_matched_by_the_intervals_not_the_rounded_means():
+    draws = {"dof": np.array([[12.4, 9.4, 10.8]]), "first_scale": np.array([[0.23, 0.3, 0.255]])}
+    assert match_components(PARAMETERS["bayes-moe"], draws) == [2, 0]
+
+
+@pytest.fixture(scope="module")
+def reanalysis(ctrp):
+    methods = ["bayes", "bayes-moe"]
+    return cw.analyze(
+        ctrp, preset="paper", k=3, methods=methods, n_draws=500, n_warmup=200, n_resamples=1
+    )
+
+
+def test_the_papers_cells_are_reproduced(reanalysis):
+    elpd = reanalysis.paper_selection.query("criterion == 'elpd_loo'")
+    assert elpd["k"].tolist() == [3, 5, 3, 5]
+    expected = elpd["paper_corrected"].fillna(elpd["paper"])
+    assert expected.tolist() == pytest.approx([7152.1, 7480.5, 7158.1, 7463.4], abs=0.1)
+    assert elpd["ours"].tolist() == pytest.approx(expected.tolist(), abs=12)
+
+    estimates = reanalysis.paper_parameters.dropna(subset="paper_low")
+    assert len(estimates) == 12
+    assert estimates["ours"].between(estimates["paper_low"], estimates["paper_high"]).all()
+
+    checks = reanalysis.paper_named_drugs.query("method == 'bayes-moe'")
+    assert checks["most_together"].tolist() == [7, 4, 2, 3]
+    assert (checks["missing"] == "").all()
+
+
+def test_the_comparison_is_saved_and_drawn(reanalysis, tmp_path):
+    record = read_contents(tmp_path, write_contents(reanalysis, tmp_path))
+    for name in ["selection", "parameters", "purity", "named_drugs", "scales", "traces"]:
+        field = f"paper_{name}"
+        pd.testing.assert_frame_equal(getattr(record, field), getattr(reanalysis, field))
+
+    blocks = paper.section(record).blocks
+    figures = {block.name: block.draw() for block in blocks if isinstance(block, Plot)}
+    heatmaps = [image for axis in figures["paper_scales"].axes for image in axis.images]
+    assert len(heatmaps) == 5
+    assert len({image.get_clim() for image in heatmaps}) == 1
+    for method in ["bayes", "bayes-moe"]:
+        assert [len(axis.lines) for axis in figures[f"paper_traces_{method}"].axes] == [2, 8, 8, 8]

@@ -1,19 +1,28 @@
 """What Mai and Zhao published for CTRP, beside what we measure."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import pandas as pd
 
-from ctrp_wishart.analysis.estimators import make_sampler
-from ctrp_wishart.analysis.fitting import Fitter, Plan
-from ctrp_wishart.analysis.skipping import OptionalSteps
+from ctrp_wishart.analysis.fitting import Fitter
+from ctrp_wishart.analysis.stages import paper_published as published
 from ctrp_wishart.analysis.stages.fits import Fits
+from ctrp_wishart.analysis.stages.paper_fits import at_chosen_k, fit_as_in_paper
+from ctrp_wishart.analysis.stages.paper_named_drugs import named_drug_table
+from ctrp_wishart.analysis.stages.paper_parameters import parameter_table
+from ctrp_wishart.analysis.stages.paper_tables import (
+    likelihood_excess,
+    purity_table,
+    scale_table,
+    selection_table,
+    trace_table,
+)
 from ctrp_wishart.data.containers import DrugCovariances
-from ctrp_wishart.data.covariates import CovariateTransform
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.evaluation.agreement import agreement_table
-from ctrp_wishart.models.bayes import BayesianEstimator, BayesianWishartMixture, BayesianWishartMoE
+from ctrp_wishart.models.base import WishartEstimator
+from ctrp_wishart.models.bayes import BayesianEstimator, BayesianWishartMoE
+from ctrp_wishart.models.em import EMEstimator
 from ctrp_wishart.records.settings import METHOD_NAMES, Settings
 
 
@@ -24,39 +33,19 @@ class _Row(NamedTuple):
     reason: str
 
 
-class _PublishedFit(NamedTuple):
-    highest_dof: str
-    elpd: str
-    elpd_reason: str
-    purity: str
-
-
-_PAPER_K = 5
-_PUBLISHED_BLOCK = "370 × 172"
-_PUBLISHED_BIC = {("em", 10): "-17742.7", ("em-moe", 11): "-17874.0"}
-_PUBLISHED_FITS: dict[type[BayesianEstimator], _PublishedFit] = {
-    BayesianWishartMixture: _PublishedFit(
-        highest_dof="10.9 and 12.4",
-        elpd="9700.2",
-        elpd_reason="The paper's weights are not normalised, which adds n·log(n + K − 1) = 2219.6.",
-        purity="0.480",
-    ),
-    BayesianWishartMoE: _PublishedFit(
-        highest_dof="10.8 and 12.4",
-        elpd="7463.4",
-        elpd_reason="Agrees to within the Monte Carlo error of PSIS-LOO.",
-        purity="0.490",
-    ),
-}
-
-
 @dataclass(frozen=True, eq=False)
 class PaperComparison:
-    """The paper's figures beside ours."""
+    """The paper's figures beside ours. ``Results`` has each table with the prefix ``paper_``."""
 
-    table: pd.DataFrame | None
+    table: pd.DataFrame | None = None
     """As ``Results.paper_comparison``."""
-    skipped: dict[str, str]
+    selection: pd.DataFrame | None = None
+    parameters: pd.DataFrame | None = None
+    purity: pd.DataFrame | None = None
+    named_drugs: pd.DataFrame | None = None
+    scales: pd.DataFrame | None = None
+    traces: pd.DataFrame | None = None
+    skipped: dict[str, str] = field(default_factory=dict)
 
 
 def compare_with_paper(
@@ -67,25 +56,48 @@ def compare_with_paper(
     fitter: Fitter,
 ) -> PaperComparison:
     """For the published CTRP matrices only. ``complete_block`` is their AUC without gaps."""
-    steps = OptionalSteps()
-    table = steps.attempt("paper_comparison", _table, data, fits, complete_block, settings, fitter)
-    return PaperComparison(table, steps.skipped)
+    try:
+        return _compare(data, fits, complete_block, settings, fitter)
+    except InputError as reason:
+        return PaperComparison(skipped={"paper_comparison": str(reason)})
 
 
-def _table(
+def _compare(
     data: DrugCovariances,
     fits: Fits,
     block: pd.DataFrame | None,
     settings: Settings,
     fitter: Fitter,
-) -> pd.DataFrame:
+) -> PaperComparison:
     if data.source.format != "ctrp-published" or block is None:
         raise InputError("It applies to the published CTRP matrices only.")
+    models = fit_as_in_paper(data.drugs, fits, settings, fitter)
+    chosen = at_chosen_k(models)
+    purity = purity_table(data.drugs, block.columns, chosen, settings.seed)
+    experts = chosen.get(BayesianWishartMoE.method)
+    return PaperComparison(
+        table=_summary(block, chosen, purity),
+        selection=_unless_empty(selection_table(models)),
+        parameters=_unless_empty(parameter_table(chosen)),
+        purity=_unless_empty(purity),
+        named_drugs=_unless_empty(named_drug_table(data.drugs["name"], chosen)),
+        scales=None if experts is None else scale_table(experts, data.dose_labels),
+        traces=trace_table(models) if settings.preset == "paper" else None,
+    )
+
+
+def _unless_empty(table: pd.DataFrame) -> pd.DataFrame | None:
+    return None if table.empty else table
+
+
+def _summary(
+    block: pd.DataFrame, chosen: dict[str, WishartEstimator], purity: pd.DataFrame
+) -> pd.DataFrame:
     rows = [_block_row(block)]
-    for model in _repeat_bayesian_fits(data, settings, fitter):
-        rows += _bayesian_rows(model, data.drugs, block.columns, settings.seed)
-    if settings.family == "wishart":
-        rows += _bic_rows(fits)
+    for method, model in chosen.items():
+        if isinstance(model, BayesianEstimator):
+            rows += _bayesian_rows(model, purity[purity["method"] == method])
+    rows += [_bic_row(model) for model in chosen.values() if isinstance(model, EMEstimator)]
     return pd.DataFrame(rows)
 
 
@@ -93,57 +105,47 @@ def _block_row(block: pd.DataFrame) -> _Row:
     n_experiments, n_drugs = block.shape
     ours = f"{n_experiments} × {n_drugs}"
     reason = "Its rows are experiments, not cell lines."
-    return _Row("Complete AUC block", _PUBLISHED_BLOCK, ours, reason)
+    return _Row("Complete AUC block", published.BLOCK_SHAPE, ours, reason)
 
 
-def _repeat_bayesian_fits(
-    data: DrugCovariances, settings: Settings, fitter: Fitter
-) -> list[BayesianEstimator]:
-    """The samplers that were asked for, with the paper's own prior, covariates and K."""
-    covariates, _notes = CovariateTransform.fit(data.drugs, "tanimoto").apply(data.drugs)
-    as_in_paper = replace(settings, preset="paper", family="wishart")
-    plans = {
-        kind.method: Plan(make_sampler(kind, _PAPER_K, as_in_paper), covariates)
-        for kind in _PUBLISHED_FITS
-        if kind.method in settings.ks
-    }
-    return list(fitter.fit(plans, "Repeating the paper's fits").values())
+def _bayesian_rows(model: BayesianEstimator, scores: pd.DataFrame) -> list[_Row]:
+    method = model.method
+    k = published.CHOSEN_K[method]
+    name = f"{METHOD_NAMES[method]}, paper's prior, K = {k}"
 
-
-def _bayesian_rows(
-    model: BayesianEstimator, drugs: pd.DataFrame, scored_drugs: pd.Index, seed: int
-) -> list[_Row]:
-    published = _PUBLISHED_FITS[type(model)]
-    name = f"{METHOD_NAMES[model.method]}, paper's prior, K = {_PAPER_K}"
+    printed_dof = " and ".join(f"{dof.value:.1f}" for dof in published.PARAMETERS[method]["dof"])
     # Components are ordered by their degrees of freedom.
     second_highest, highest = model.dof_[-2:]
     highest_dof = f"{second_highest:.1f} and {highest:.1f}"
-    elpd = f"{model.loo().elpd:.1f}"
 
-    clustering = {(model.method, _PAPER_K): pd.Series(model.labels_, drugs.index)}
-    scores = agreement_table(drugs["moa"], clustering, {"complete-auc": scored_drugs}, seed)
-    purity = _beside_chance(scores, "purity")
+    printed_elpd = f"{published.criteria(method)[k]['elpd_loo']:.1f}"
+    if model.uses_covariates:
+        elpd_reason = "Agrees to within the Monte Carlo error of PSIS-LOO."
+    else:
+        elpd_reason = (
+            "The paper's weights are not normalised, which adds "
+            f"n·log(n + K − 1) = {likelihood_excess(k):.1f}."
+        )
+
+    printed_purity = f"{published.PURITY[method]:.3f}"
     purity_reason = (
         "The published figure appears to be inverse purity, which rewards large clusters. "
         f"Ours is {_beside_chance(scores, 'inverse_purity')}."
     )
     return [
-        _Row(f"{name}: two highest ν", published.highest_dof, highest_dof, "The same posterior."),
-        _Row(f"{name}: elpd", published.elpd, elpd, published.elpd_reason),
-        _Row(f"{name}: purity", published.purity, purity, purity_reason),
+        _Row(f"{name}: two highest ν", printed_dof, highest_dof, "The same posterior."),
+        _Row(f"{name}: elpd", printed_elpd, f"{model.loo().elpd:.1f}", elpd_reason),
+        _Row(f"{name}: purity", printed_purity, _beside_chance(scores, "purity"), purity_reason),
     ]
 
 
 def _beside_chance(scores: pd.DataFrame, metric: str) -> str:
     row = scores[scores["metric"] == metric].iloc[0]
-    return f"{row['value']:.3f} (chance {row['chance']:.3f})"
+    return f"{row['ours']:.3f} (chance {row['chance']:.3f})"
 
 
-def _bic_rows(fits: Fits) -> list[_Row]:
-    rows = []
-    for (method, k), published in _PUBLISHED_BIC.items():
-        if (method, k) in fits.models:
-            quantity = f"{METHOD_NAMES[method]}, K = {k}: BIC"
-            ours = f"{fits.models[method, k].bic_:.1f}"
-            rows.append(_Row(quantity, published, ours, "Lower is a better optimum."))
-    return rows
+def _bic_row(model: EMEstimator) -> _Row:
+    k = published.CHOSEN_K[model.method]
+    quantity = f"{METHOD_NAMES[model.method]}, K = {k}: BIC"
+    printed = published.criteria(model.method)[k]["bic"]
+    return _Row(quantity, f"{printed:.1f}", f"{model.bic_:.1f}", "Lower is a better optimum.")
