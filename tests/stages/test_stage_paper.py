@@ -8,7 +8,8 @@ import pytest
 from scipy.stats import hypergeom
 
 import ctrp_wishart as cw
-from ctrp_wishart.analysis.stages.fits import fit_models
+from ctrp_wishart.analysis.fitting import Fitter
+from ctrp_wishart.analysis.stages.fits import Fits, fit_models
 from ctrp_wishart.analysis.stages.paper import compare_with_paper
 from ctrp_wishart.analysis.stages.paper_fits import fit_as_in_paper
 from ctrp_wishart.analysis.stages.paper_named_drugs import chance_of_sharing, named_drug_table
@@ -89,34 +90,37 @@ def test_components_are_matched_by_the_intervals_not_the_rounded_means():
 
 
 @pytest.fixture(scope="module")
-def reanalysis(ctrp):
-    methods = ["bayes", "bayes-moe"]
-    return cw.analyze(
-        ctrp, preset="paper", k=3, methods=methods, n_draws=500, n_warmup=200, n_resamples=1
-    )
+def comparison(ctrp, settings):
+    """With no fit to reuse, so that the stage makes its own."""
+    preset = replace(settings, preset="paper", ks={"bayes": [3], "bayes-moe": [3]}, n_warmup=200)
+    no_fits = Fits(models={}, mixtures={}, skipped={})
+    return compare_with_paper(ctrp, no_fits, ctrp.auc, preset, Fitter(ctrp.matrices))
 
 
-def test_the_papers_cells_are_reproduced(reanalysis):
-    elpd = reanalysis.paper_selection.query("criterion == 'elpd_loo'")
+def test_the_papers_cells_are_reproduced(comparison):
+    elpd = comparison.selection.query("criterion == 'elpd_loo'")
     assert elpd["k"].tolist() == [3, 5, 3, 5]
     expected = elpd["paper_corrected"].fillna(elpd["paper"])
     assert expected.tolist() == pytest.approx([7152.1, 7480.5, 7158.1, 7463.4], abs=0.1)
     assert elpd["ours"].tolist() == pytest.approx(expected.tolist(), abs=12)
 
-    estimates = reanalysis.paper_parameters.dropna(subset="paper_low")
+    estimates = comparison.parameters.dropna(subset="paper_low")
     assert len(estimates) == 12
     assert estimates["ours"].between(estimates["paper_low"], estimates["paper_high"]).all()
 
-    checks = reanalysis.paper_named_drugs.query("method == 'bayes-moe'")
+    checks = comparison.named_drugs.query("method == 'bayes-moe'")
     assert checks["most_together"].tolist() == [7, 4, 2, 3]
     assert (checks["missing"] == "").all()
 
 
-def test_the_comparison_is_saved_and_drawn(reanalysis, tmp_path):
-    record = read_contents(tmp_path, write_contents(reanalysis, tmp_path))
-    for name in ["selection", "parameters", "purity", "named_drugs", "scales", "traces"]:
-        field = f"paper_{name}"
-        pd.testing.assert_frame_equal(getattr(record, field), getattr(reanalysis, field))
+def test_the_comparison_is_saved_and_drawn(comparison, results, tmp_path):
+    names = ["selection", "parameters", "purity", "named_drugs", "scales", "traces"]
+    tables = {f"paper_{name}": getattr(comparison, name) for name in names}
+    data = replace(results.data, source=cw.Source(format="ctrp-published"))
+    saved = replace(results, data=data, paper_comparison=comparison.table, **tables)
+    record = read_contents(tmp_path, write_contents(saved, tmp_path))
+    for field, table in tables.items():
+        pd.testing.assert_frame_equal(getattr(record, field), table)
 
     blocks = paper.section(record).blocks
     figures = {block.name: block.draw() for block in blocks if isinstance(block, Plot)}

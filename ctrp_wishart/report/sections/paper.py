@@ -86,9 +86,14 @@ def _published_results(record: AnalysisRecord) -> list[Block]:
 
 
 def _named_drugs(checks: pd.DataFrame) -> list[Block]:
-    together = checks["most_together"].astype(str) + " of " + checks["n_drugs"].astype(str)
-    shown = checks.assign(in_one_cluster=together)
-    columns = ["group", "method", "paper_says", "verdict", "in_one_cluster", "chance", "p_value"]
+    # In five columns, a phone stacks each row.
+    counts = [
+        f"{row['most_together']} of {row['n_drugs']} "
+        f"(chance {row['chance']:.1f}, p = {row['p_value']:.2g})"
+        for _, row in checks.iterrows()
+    ]
+    shown = checks.assign(in_one_cluster=counts)
+    columns = ["group", "method", "paper_says", "in_one_cluster", "verdict"]
     members = checks[["group", "method", "k", "clusters"]]
 
     lacking = [names for names in checks["missing"].unique() if names]
@@ -103,7 +108,14 @@ def _named_drugs(checks: pd.DataFrame) -> list[Block]:
 
 
 def _purities(scores: pd.DataFrame) -> Table:
-    rows = scores[["method", "k", "metric", "paper", "ours", "chance", "p_value"]]
+    measured = [
+        f"{row['ours']:.3f} (chance {row['chance']:.3f}, p = {row['p_value']:.2f})"
+        for _, row in scores.iterrows()
+    ]
+    by_metric = scores.assign(measured=measured).set_index(["metric", "method"])["measured"]
+    rows = scores[["method", "k", "paper"]].drop_duplicates()
+    rows["our_purity"] = rows["method"].map(by_metric["purity"])
+    rows["our_inverse_purity"] = rows["method"].map(by_metric["inverse_purity"])
     return readable_table(f"Purity, on the {scores['n'].iloc[0]} drugs with complete AUC", rows)
 
 
