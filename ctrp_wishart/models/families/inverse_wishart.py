@@ -19,8 +19,8 @@ def _invert(matrices: FloatArray) -> FloatArray:
 def _log_jacobian(matrices: FloatArray) -> FloatArray:
     """Inverting a symmetric matrix has the Jacobian |S|^−(p + 1)."""
     p = matrices.shape[1]
-    log_determinants: FloatArray = np.linalg.slogdet(matrices).logabsdet
-    return -(p + 1) * log_determinants
+    log_jacobians: FloatArray = -(p + 1) * np.linalg.slogdet(matrices).logabsdet
+    return log_jacobians
 
 
 def _mean(dof: FloatArray, scales: FloatArray) -> FloatArray:
