@@ -50,7 +50,7 @@ def sensitive_samples(
             "drug_id": values.columns[drug].astype(str),
             "rank": place + 1,
             "sample": values.index[sample].astype(str),
-            "lineage": lineages.iloc[sample].array,
+            "lineage": [None if pd.isna(name) else name for name in lineages.iloc[sample]],
             "value": values.to_numpy(float)[sample, drug],
             "z": z[sample, drug],
         }
