@@ -1,12 +1,14 @@
 import os
+import re
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from matplotlib.text import Text
 from playwright.sync_api import sync_playwright
-from support import AWKWARD
+from support import AWKWARD, cli
 
 import ctrp_wishart as cw
 from ctrp_wishart.records.analysis import Finding
@@ -238,3 +240,12 @@ def test_a_hypothesis_links_to_its_drug_and_to_its_evidence(results):
 def test_without_a_confident_prediction_there_is_no_section_of_hypotheses(results):
     record = replace(results, hypotheses=None, similarity=None, mechanisms=None)
     assert hypotheses.section(record) is None
+
+
+def test_a_folder_of_format_1_is_redrawn_without_what_it_lacks(tmp_path):
+    copy = shutil.copytree(Path(__file__).parent / "released/format-1", tmp_path / "out")
+    assert cli("report", copy).exit_code == 0
+    headings = set(re.findall("<h2>(.*)</h2>", (copy / "report.html").read_text(encoding="utf-8")))
+    assert {"What was found", "Drugs", "Dose-shape clusters", "Methods"} <= headings
+    assert not {"Families", "Groups or one cloud"} & headings
+    assert (copy / "figures/cluster_1.pdf").exists()

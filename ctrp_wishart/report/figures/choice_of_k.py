@@ -45,7 +45,7 @@ def criteria(selection: pd.DataFrame, narrow: bool = False) -> p9.ggplot:
     )
 
 
-def stability(table: pd.DataFrame, narrow: bool = False) -> p9.ggplot:
+def stability(table: pd.DataFrame) -> p9.ggplot:
     """Agreement after resampling by K, from ``AnalysisRecord.stability``."""
     plot = (
         p9.ggplot(table, p9.aes("factor(k)", "stability", ymin="low", ymax="high", group=1))
@@ -54,7 +54,7 @@ def stability(table: pd.DataFrame, narrow: bool = False) -> p9.ggplot:
         + p9.scale_color_manual({True: ORANGE, False: DARK_GREY})
         + p9.expand_limits(y=(0, 1))
         + p9.labs(x="Number of clusters, K", y="Agreement after resampling")
-        + theme(height=2.5, narrow=narrow)
+        + theme(height=2.5, narrow=True)
     )
     if "one_cloud" in table:  # Folders of format 1 lack it.
         plot += p9.geom_point(p9.aes(y="one_cloud"), shape="x", size=2.5, na_rm=True)

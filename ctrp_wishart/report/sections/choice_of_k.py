@@ -54,5 +54,4 @@ def _stability(record: AnalysisRecord) -> Block:
         "stability",
         caption,
         draw=partial(stability, record.stability),
-        draw_narrow=partial(stability, record.stability, narrow=True),
     )

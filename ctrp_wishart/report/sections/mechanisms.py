@@ -36,7 +36,6 @@ def _agreement(record: AnalysisRecord) -> list[Block]:
             "Agreement with mechanism: the models, two baselines that cluster AUC, and a cut of "
             "the tree of similar drugs.",
             draw=partial(agreement, scores),
-            draw_narrow=partial(agreement, scores, narrow=True),
         ),
         readable_table("Scores and permutation p-values", scores, folded=True),
         Plot(

@@ -30,7 +30,6 @@ def section(record: AnalysisRecord) -> Section | None:
             "scoreboard",
             "Each view of similarity against known targets and classes, with 95% intervals.",
             draw=partial(scoreboard, scores),
-            draw_narrow=partial(scoreboard, scores, narrow=True),
         ),
         readable_table("Scores", scores, folded=True),
     ]
