@@ -65,7 +65,8 @@ def _methods(record: ComparisonRecord) -> Section:
         readable_table("To repeat this run", pd.DataFrame({"command": [record.command]})),
     ]
     guide = "Only responses are compared: no compound's name or structure takes part."
-    return Section("Methods", guide, [*blocks, *record.reference.source.citations])
+    citations = record.reference.source.citations
+    return Section("Methods", guide, [*blocks, *citations], folded=True)
 
 
 def _is_long(rows: pd.DataFrame) -> bool:

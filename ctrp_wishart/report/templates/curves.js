@@ -1,6 +1,8 @@
 // A drug's responses against dose, from explorer/curves.py.
 
 const EXAMPLE_COLOURS = ["#D55E00", "#AA4499", "#009E73"];
+// Curves often coincide, and dashes let the one below show through.
+const EXAMPLE_DASHES = ["none", "9 5", "3 5"];
 const MEDIAN_COLOUR = "#17324d";
 const BAND_COLOUR = "#c9dcea";
 
@@ -15,8 +17,9 @@ function drawCurves({ doses, low, median, high, examples }) {
     return steps.map((step) => `${xScale.at(doses[step])},${yScale.at(responses[step])}`);
   }
 
-  function line(responses, stroke) {
-    return svgElement("polyline", { points: corners(responses).join(" "), stroke });
+  function line(responses, stroke, dashes = "none") {
+    const points = corners(responses).join(" ");
+    return svgElement("polyline", { points, stroke, "stroke-dasharray": dashes });
   }
 
   const outline = [...corners(low), ...corners(high).reverse()];
@@ -26,7 +29,7 @@ function drawCurves({ doses, low, median, high, examples }) {
   legend.append(legendEntry(MEDIAN_COLOUR, "Median"));
   legend.append(legendEntry(BAND_COLOUR, "Middle 80% of samples"));
   for (const [index, [sample, responses]] of examples.entries()) {
-    plot.append(line(responses, EXAMPLE_COLOURS[index]));
+    plot.append(line(responses, EXAMPLE_COLOURS[index], EXAMPLE_DASHES[index]));
     legend.append(legendEntry(EXAMPLE_COLOURS[index], sample));
   }
   return [plot, legend, hint(`The named samples have the lowest ${data.response}.`)];

@@ -69,5 +69,5 @@ function isSignificant(q) {
 
 // In bold where it is unlikely to be chance.
 function qCell(q) {
-  return isSignificant(q) ? element("strong", qText(q)) : qText(q);
+  return isSignificant(q) ? styled("q-value", "strong", qText(q)) : qText(q);
 }

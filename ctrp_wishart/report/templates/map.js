@@ -3,6 +3,7 @@
 const MAP_SIZE = 420;
 const OTHERS_COLOUR = "#8794a1";
 const MISSING_COLOUR = "#d3d8de";
+const RADIUS = { least: 1.5, most: 5, ofOnePoint: 70 };
 const MOST_LABELS = 16;
 const LABEL = { height: 13, letterWidth: 9, lift: 9 };
 
@@ -12,8 +13,9 @@ const linkLayer = svgElement("g", { class: "links" });
 const labelLayer = svgElement("g", { class: "labels" });
 const ringLayer = svgElement("g", { class: "rings" });
 
-// Smaller points where there are many.
-const pointRadius = Math.max(1.5, Math.min(5, 70 / Math.sqrt(drugs.length)));
+// However many points there are, they cover about the same area.
+const evenRadius = RADIUS.ofOnePoint / Math.sqrt(drugs.length);
+const pointRadius = Math.max(RADIUS.least, Math.min(evenRadius, RADIUS.most));
 const mapPoints = placeDrugs(drugs.filter((drug) => drug.place));
 const pointOf = new Map(mapPoints.map((point) => [point.drug, point]));
 

@@ -55,6 +55,7 @@ function neighboursPanel(drug) {
   const title = isComparison ? "Nearest in the reference" : "Neighbours";
   const neighbours = neighboursOf(drug);
   const node = panel(title, smallTable(columns, neighbours));
+  node.append(hint("A score near 1 is alike, and one near 0 unrelated."));
   if (isComparison && !neighbours.some((near) => isSignificant(near.q))) {
     node.append(hint(`None has a q below ${data.significant}: any of these may be chance.`));
   }
