@@ -56,7 +56,8 @@ def annotated(auc):
 
 def cards_of(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
-    return json.loads(re.search(r'<script id="cards"[^>]*>(.*?)</script>', page).group(1))
+    embedded = re.search(r'<script id="explorer-data"[^>]*>(.*?)</script>', page).group(1)
+    return json.loads(embedded)["drugs"]
 
 
 def test_summaries_without_a_drug_table_give_the_planted_families(bare_folder):
@@ -90,7 +91,7 @@ def test_without_clusters_the_report_lists_every_drug_and_no_fit(bare_folder):
     ]
     assert ": left out." not in page
     cards = cards_of(bare_folder)
-    assert len(cards) == 24 and all(card["family"] and not card["cluster"] for card in cards)
+    assert len(cards) == 24 and all(card["family"] and "cluster" not in card for card in cards)
 
 
 def test_what_needs_clusters_says_why_there_are_none(bare_folder, screen, results):
@@ -118,7 +119,7 @@ def test_an_unannotated_drug_gets_its_groups_target(annotated, tmp_path):
     assert annotated.likely_mechanism("EGFR-0")["predicted"] == "EGFR"
 
     folder = annotated.save(tmp_path / "out")
-    assert cards_of(folder)[0]["likely_targets"].startswith("EGFR")
+    assert cards_of(folder)[0]["likely_targets"][0]["target"] == "EGFR"
     printed = cli("similar", folder, "EGFR-0").stdout
     parts = ["Likely targets", "EGFR-1", "Family", "Nearest drugs", "Likely mechanism: EGFR"]
     places = [printed.index(part) for part in parts]

@@ -19,6 +19,7 @@ _HEADERS = {
     "rrid": ("rrid", "cellosaurus id", "cvcl"),
     "lineage": (
         "lineage", "oncotree lineage", "lineage 1", "tcga desc", "tissue", "primary tissue",
+        "diagnosis",
         "primary site", "cancer type", "panel name",
     ),
 }  # fmt: skip
