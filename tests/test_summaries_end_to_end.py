@@ -119,7 +119,7 @@ def test_an_unannotated_drug_gets_its_groups_target(annotated, tmp_path):
     assert annotated.likely_mechanism("EGFR-0")["predicted"] == "EGFR"
 
     folder = annotated.save(tmp_path / "out")
-    assert cards_of(folder)[0]["likely_targets"][0]["target"] == "EGFR"
+    assert cards_of(folder)[0]["likely_targets"][0][0] == "EGFR"
     printed = cli("similar", folder, "EGFR-0").stdout
     parts = ["Likely targets", "EGFR-1", "Family", "Nearest drugs", "Likely mechanism: EGFR"]
     places = [printed.index(part) for part in parts]
