@@ -10,11 +10,20 @@ from ctrp_wishart.cli.commands.fetch import fetch
 from ctrp_wishart.cli.commands.inspect import inspect
 from ctrp_wishart.cli.commands.references import compare, panel
 from ctrp_wishart.cli.commands.results import assign, report, similar
+from ctrp_wishart.cli.encoding import spell_plainly_where_needed
 
 _ALLOCATIONS_BETWEEN_SWEEPS = 100_000
 
 
+class _Program(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # Before parsing, since help and usage errors are printed there.
+        spell_plainly_where_needed()
+        return super().parse_args(ctx, args)
+
+
 @click.group(
+    cls=_Program,
     commands=[
         Command(assign),
         Command(compare),
