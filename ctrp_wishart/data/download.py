@@ -1,11 +1,11 @@
 """The pinned data sets: where they lie on the disk, and how they get there."""
 
-import logging
 import os
 import time
 import tomllib
-from collections.abc import Callable
-from contextlib import suppress
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from http import HTTPStatus
 from pathlib import Path
 from typing import NotRequired, TypedDict, cast
@@ -16,14 +16,14 @@ import requests
 from ctrp_wishart.common.files import checksum
 from ctrp_wishart.common.progress import progress_bar
 from ctrp_wishart.common.types import FilePath
+from ctrp_wishart.data.transfer import continue_download, requested_wait
 from ctrp_wishart.errors import InputError
 
 _ATTEMPTS = 3
 _RETRY_SECONDS = 0.5
-_TIMEOUT_SECONDS = 30
-
-# Our progress bar says what pooch would log.
-pooch.get_logger().setLevel(logging.WARNING)
+_MOST_RESUMPTIONS = 50
+# A part that nothing has written to for this long belongs to a run that was killed.
+_ABANDONED_SECONDS = 600
 
 
 class PinnedFile(TypedDict):
@@ -88,7 +88,14 @@ def fetch_file(
 
     failures = []
     for address in _addresses(name, file, pin):
-        cause = _download(address, path, pin, progress)
+        try:
+            with _part_of(path) as part:
+                cause = _download(address, part, path, pin, progress)
+        except OSError as error:
+            raise InputError(
+                f"{path.parent} lacks {path.name} and cannot be written. Put the file there from "
+                f"{address}, or name another data folder with --data-dir."
+            ) from error
         if cause is None:
             return path
         failures.append(f"  {address}: {cause}\n")
@@ -125,8 +132,8 @@ def _download_once(name: str, path: Path, pin: PinnedFile, progress: bool) -> bo
     """Whether a single try of each address brought the file."""
     for address in _addresses(name, path.name, pin):
         # OSError covers the network and a read-only folder, ValueError a wrong checksum.
-        with suppress(OSError, ValueError):
-            _retrieve(address, path, pin, progress)
+        with suppress(OSError, ValueError), _part_of(path) as part:
+            _retrieve(address, part, path, pin, progress)
             return True
     return False
 
@@ -147,48 +154,85 @@ def _addresses(name: str, file: str, pin: PinnedFile) -> list[str]:
     return pin["addresses"]
 
 
-def _download(address: str, path: Path, pin: PinnedFile, progress: bool) -> str | None:
+@contextmanager
+def _part_of(path: Path) -> Iterator[Path]:
+    """Yield a name of this run's own for the unfinished ``path``, and leave nothing under it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    part = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+    try:
+        _take_over_abandoned_parts(path, part)
+        yield part
+    finally:
+        part.unlink(missing_ok=True)
+
+
+def _take_over_abandoned_parts(path: Path, part: Path) -> None:
+    """Go on from the largest part that a killed run left, and remove the others."""
+    for leftover in path.parent.glob(f".{path.name}.*.part"):
+        # Another run may take it first, or it may belong to another user.
+        with suppress(OSError):
+            if time.time() - leftover.stat().st_mtime < _ABANDONED_SECONDS:
+                continue
+            if _size(leftover) > _size(part):
+                leftover.touch()
+                leftover.replace(part)
+            else:
+                leftover.unlink()
+
+
+def _size(part: Path) -> int:
+    return part.stat().st_size if part.exists() else 0
+
+
+def _download(address: str, part: Path, path: Path, pin: PinnedFile, progress: bool) -> str | None:
     """Try one address a few times. Returns why it failed, or None once the file is in place."""
-    for attempt in range(_ATTEMPTS):
-        time.sleep(attempt * _RETRY_SECONDS)
+    failures = 0
+    for _ in range(_MOST_RESUMPTIONS):
+        held = _size(part)
+        wait = 0.0
         try:
-            _retrieve(address, path, pin, progress)
+            _retrieve(address, part, path, pin, progress)
             return None
+        except requests.exceptions.SSLError as error:
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                return (
+                    "its certificate could not be verified; if your network inspects HTTPS, "
+                    "set REQUESTS_CA_BUNDLE to the file of its certificate"
+                )
+            cause = "the secure connection failed"
         except requests.HTTPError as error:
-            status = getattr(error.response, "status_code", HTTPStatus.INTERNAL_SERVER_ERROR)
-            cause = f"the server answered {status}"
-            if status < HTTPStatus.INTERNAL_SERVER_ERROR:
-                break  # A refusal stands; only a server's fault may pass.
+            assert error.response is not None
+            cause = f"the server answered {error.response.status_code}"
+            if not _may_pass(error.response.status_code):
+                return cause
+            wait = requested_wait(error.response.headers.get("Retry-After", ""))
         except requests.RequestException:
             cause = "no connection, or it was cut off"
         except ValueError:
             cause = "wrong checksum: a damaged file, or a web page in its place"
-        except OSError as error:
-            raise InputError(
-                f"{path.parent} lacks {path.name} and cannot be written. Put the file there from "
-                f"{address}, or name another data folder with --data-dir."
-            ) from error
+        # A try that got further than the one before is no failure.
+        if _size(part) <= held:
+            failures += 1
+        if failures == _ATTEMPTS:
+            break
+        time.sleep(max(wait, failures * _RETRY_SECONDS))
     return cause
 
 
-def _retrieve(address: str, path: Path, pin: PinnedFile, progress: bool) -> None:
-    """Download once. pooch verifies a temporary file and only then moves it to ``path``."""
+def _may_pass(status: int) -> bool:
+    """Whether another try may get another answer. A refusal stands."""
+    passing = (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE)
+    return status in passing or status >= HTTPStatus.INTERNAL_SERVER_ERROR
+
+
+def _retrieve(address: str, part: Path, path: Path, pin: PinnedFile, progress: bool) -> None:
+    """Try once to complete ``part``, which takes the name ``path`` only when it is verified."""
     with progress_bar(f"Downloading {path.name}", pin["size"], progress) as advance:
-        downloader = pooch.HTTPDownloader(progressbar=_PoochBar(advance), timeout=_TIMEOUT_SECONDS)
-        pooch.retrieve(address, pin["sha256"], path.name, path.parent, downloader=downloader)
-
-
-class _PoochBar:
-    """The interface that pooch expects of a progress bar."""
-
-    def __init__(self, advance: Callable[[float], None]) -> None:
-        self.update = advance
-
-    def reset(self) -> None:
-        """Ours stops at its total, so there is nothing to correct."""
-
-    def close(self) -> None:
-        """Ours closes with its ``with`` block."""
+        continue_download(address, part, pin["size"], advance)
+    if checksum(part) != pin["sha256"]:
+        part.unlink()
+        raise ValueError(f"{address} does not match its checksum.")
+    part.replace(path)
 
 
 def _manifest_folder() -> Path:
