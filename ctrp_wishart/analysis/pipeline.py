@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ctrp_wishart.analysis.fitting import Fitter
+from ctrp_wishart.analysis.memory import check_memory
 from ctrp_wishart.analysis.skipping import all_skipped
 from ctrp_wishart.analysis.stages.agreement import compare_with_annotations
 from ctrp_wishart.analysis.stages.answers import with_answers
@@ -147,6 +148,7 @@ def analyze(
     'These data hold covariances, not the curves behind them.'
     """
     inputs = prepare_inputs(data)
+    check_memory(inputs.profiles)
     settings = make_settings(
         inputs.n_drugs,
         k=k,

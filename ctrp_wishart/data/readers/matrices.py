@@ -11,11 +11,13 @@ from ctrp_wishart.common.files import checksum
 from ctrp_wishart.common.types import FilePath, FloatArray, TableSource
 from ctrp_wishart.data.containers import DrugCovariances, Source, leave_out
 from ctrp_wishart.data.covariances import check_doses, is_positive_definite
+from ctrp_wishart.data.curves import MAX_DOSES
 from ctrp_wishart.data.readers.containers.matrix_files import load_matrices
 from ctrp_wishart.data.readers.containers.other_kinds import file_with_content
 from ctrp_wishart.data.readers.containers.stacks import is_symmetric
 from ctrp_wishart.data.readers.drug_table import with_drug_table
 from ctrp_wishart.data.readers.options import DrugColumns
+from ctrp_wishart.data.readers.screens import MAX_DRUGS
 from ctrp_wishart.errors import InputError
 
 
@@ -76,6 +78,7 @@ def read_matrices(
     if not any(sizes):
         raise InputError(f"{path.name} holds no matrix. Check what was saved.")
     p = int(pd.Series(sizes).mode()[0])
+    _check_limits(path, len(stored.by_id), p)
     faults = {name: _fault(matrix, p) for name, matrix in stored.by_id.items()}
     reasons = {name: fault for name, fault in faults.items() if fault}
     if len(reasons) == len(faults):
@@ -106,6 +109,18 @@ def read_matrices(
     )
     columns = DrugColumns(moa_column, target_column, smiles_column, status_column, covariates)
     return with_drug_table(data, drugs, columns)
+
+
+def _check_limits(path: Path, n_drugs: int, n_doses: int) -> None:
+    if n_drugs > MAX_DRUGS:
+        raise InputError(
+            f"{path.name}: {n_drugs:,} drugs exceed the limit of {MAX_DRUGS:,}. Split the file."
+        )
+    if n_doses > MAX_DOSES:
+        raise InputError(
+            f"{path.name}: {n_doses:,} doses exceed the limit of {MAX_DOSES}. "
+            "Give covariances of doses × doses."
+        )
 
 
 def _grid(path: Path, doses: ArrayLike | None, p: int) -> FloatArray:

@@ -1,13 +1,15 @@
 """Files of matrices, as NumPy and R save them."""
 
 import io
+import math
 import zipfile
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
 from ctrp_wishart.data.readers.containers.other_kinds import first_bytes, refuse_other_kinds
-from ctrp_wishart.data.readers.containers.packing import unpacked, zip_members
+from ctrp_wishart.data.readers.containers.packing import check_size, unpacked, zip_members
 from ctrp_wishart.data.readers.containers.r_matrices import from_r_set, loose_matrices, matrix_sets
 from ctrp_wishart.data.readers.containers.r_objects import is_r_file, read_r_objects, refuse_s4
 from ctrp_wishart.data.readers.containers.r_tables import tabular_objects
@@ -89,7 +91,18 @@ def _numpy_arrays(path: Path) -> dict[str, np.ndarray]:
         with np.load(path, allow_pickle=False) as arrays:
             return {key: np.asarray(array) for key, array in arrays.items()}
     with unpacked(path) as file:
+        check_size(path.name, _declared_bytes(file))
+    with unpacked(path) as file:
         return {"1": np.load(io.BytesIO(file.read()), allow_pickle=False)}
+
+
+def _declared_bytes(file: IO[bytes]) -> int:
+    """The size of a .npy file's array, from its header alone."""
+    if np.lib.format.read_magic(file) == (1, 0):
+        shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+    else:
+        shape, _, dtype = np.lib.format.read_array_header_2_0(file)
+    return math.prod(shape) * dtype.itemsize
 
 
 def _from_r(path: Path, sheet: str | None) -> StoredMatrices:
