@@ -8,6 +8,7 @@ import jinja2
 from ctrp_wishart.records.analysis import Finding
 from ctrp_wishart.report.blocks import Links, Section, plots_in
 from ctrp_wishart.report.pictures import render
+from ctrp_wishart.report.progress import figures_bar
 from ctrp_wishart.report.tables import cell_text
 
 _TOPIC_HEADINGS = {
@@ -32,10 +33,12 @@ def write_page(
     """
     figures_folder = folder / "figures"
     renderings = {}
-    for section in sections:
-        for plot in plots_in(section.blocks):
+    plots = [plot for section in sections for plot in plots_in(section.blocks)]
+    with figures_bar(len(plots)) as advance:
+        for plot in plots:
             figures_folder.mkdir(exist_ok=True)
             renderings[plot.name] = render(plot, figures_folder, watermark)
+            advance(1)
     leading = _leading(findings)
 
     environment = jinja2.Environment(
