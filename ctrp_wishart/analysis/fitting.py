@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -10,12 +10,13 @@ from typing import Generic, TypeVar
 
 import pandas as pd
 
-from ctrp_wishart.common.parallel import run_tasks
+from ctrp_wishart.common.parallel import run_tasks, runs_locally
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.saving import load_model
 from ctrp_wishart.models.selection import fit_with_loo
+from ctrp_wishart.models.shared_starts import SharedStarts, sharing_starts
 
 Key = TypeVar("Key", bound=Hashable)
 Model = TypeVar("Model", bound=WishartEstimator)
@@ -45,6 +46,7 @@ class Fitter:
     progress: bool = False
     checkpoints: Path | None = None
     """The folder in which finished fits are kept, and looked for."""
+    _starts: SharedStarts = field(default_factory=dict, init=False, repr=False)
 
     def fit(self, plans: Mapping[Key, Plan[Model]], activity: str) -> dict[Key, Model]:
         """Fit the plans, starting them in their order. ``activity`` labels the progress bar."""
@@ -58,10 +60,9 @@ class Fitter:
 
         pending_keys = [key for key in plans if key not in fitted]
         pending = [plans[key] for key in pending_keys]
-        tasks = [
-            partial(fit_with_loo, plan.estimator, self.matrices, plan.used_covariates)
-            for plan in pending
-        ]
+        # A cluster's workers share no memory, so each of their fits searches for itself.
+        starts = self._starts if runs_locally() else {}
+        tasks = [partial(_fit_plan, plan, self.matrices, starts) for plan in pending]
         paths = [self._checkpoint(plan) for plan in pending]
 
         def keep(position: int, model: Model) -> None:
@@ -98,3 +99,8 @@ class Fitter:
         )
         digest = hashlib.sha256(repr(recipe).encode() + self.matrices.tobytes()).hexdigest()
         return self.checkpoints / f"{plan.estimator.method}-{digest[:_DIGEST_LENGTH]}.npz"
+
+
+def _fit_plan(plan: Plan[Model], matrices: FloatArray, starts: SharedStarts) -> Model:
+    with sharing_starts(starts):
+        return fit_with_loo(plan.estimator, matrices, plan.used_covariates)

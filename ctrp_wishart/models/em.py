@@ -17,6 +17,7 @@ from ctrp_wishart.models.em_loop import MAX_DOF
 from ctrp_wishart.models.em_search import SMALL_COMPONENT, EMSearch, Optimum
 from ctrp_wishart.models.gates import Gate
 from ctrp_wishart.models.model_file import savable
+from ctrp_wishart.models.shared_starts import start_without_gate
 from ctrp_wishart.models.starts import Init, given_start
 from ctrp_wishart.models.validation import seed_sequence
 from ctrp_wishart.models.wishart import LOG_DET, unpack
@@ -155,8 +156,7 @@ class EMEstimator(WishartEstimator):
 def _one_start(
     search: EMSearch, gate: Gate, patience: int, seed: np.random.SeedSequence
 ) -> Optimum:
-    rng = np.random.default_rng(seed)
-    optimum = search.refine(search.from_random_start(rng), patience, rng)
+    optimum, rng = start_without_gate(search, patience, seed)
     if gate.names:
         # A step of the gate costs several of the mixture's, so it joins the search late.
         optimum = search.climb(optimum.membership, gate.design, optimum.coefficients)
