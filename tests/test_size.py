@@ -1,12 +1,14 @@
-"""Runs and files that are too large are refused before the work starts."""
+"""Many drugs: what is too large is refused at once, and shortcuts change no result."""
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.cluster.hierarchy import cut_tree, linkage
 
 import ctrp_wishart as cw
 from ctrp_wishart.analysis import memory
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.evaluation.baselines import cut
 
 
 @pytest.mark.parametrize("run", [cw.relate, cw.analyze])
@@ -37,3 +39,11 @@ def test_a_huge_array_is_refused_by_its_header(tmp_path):
         np.lib.format.write_array_header_1_0(file, header)
     with pytest.raises(InputError, match="16 GiB"):
         cw.read_matrices(tmp_path / "huge.npy")
+
+
+def test_cuts_made_together_equal_those_made_one_by_one():
+    tree = linkage(np.random.default_rng(0).normal(size=(12, 3)), "ward")
+    cuts = cut("ward", tree, pd.RangeIndex(12), [1, 5, 12, 3, 13])
+    assert [k for _, k in cuts] == [1, 5, 12, 3]
+    for (_, k), labels in cuts.items():
+        assert labels.tolist() == cut_tree(tree, n_clusters=k).ravel().tolist()

@@ -52,12 +52,13 @@ def cut(
 
     ``tree`` is a scipy linkage whose leaves are ``drugs``.
     """
-    clusterings = {}
-    for k in ks:
-        if k <= len(drugs):
-            labels = cut_tree(tree, n_clusters=k).ravel()
-            clusterings[method, k] = pd.Series(labels, index=drugs)
-    return clusterings
+    possible = [k for k in ks if k <= len(drugs)]
+    if not possible:
+        return {}
+    # One walk up the tree serves every K. scipy gets a K of all leaves right only in first place.
+    falling = sorted(set(possible), reverse=True)
+    labels = dict(zip(falling, cut_tree(tree, n_clusters=falling).T, strict=True))
+    return {(method, k): pd.Series(labels[k], index=drugs) for k in possible}
 
 
 def _trimmed_until_complete(block: pd.DataFrame) -> pd.DataFrame:

@@ -26,12 +26,15 @@ def correlation_view(values: pd.DataFrame) -> FloatArray:
     # Entry [a, b] of each sums over the samples that drugs a and b share.
     counts = np.maximum(measured.T @ measured, 1)
     sums = z_scores.T @ measured
-    products = z_scores.T @ z_scores - sums * sums.T / counts
-    squares = (z_scores**2).T @ measured - sums**2 / counts
+    products = z_scores.T @ z_scores
+    products -= sums * sums.T / counts
+    squares = (z_scores**2).T @ measured
+    squares -= sums**2 / counts
 
     is_known = (counts >= needed) & (squares > _NO_VARIATION) & (squares.T > _NO_VARIATION)
-    norms = np.sqrt(np.where(is_known, squares * squares.T, np.inf))
-    correlations: FloatArray = (products / norms).clip(-1, 1)
+    del counts, sums  # With thousands of drugs, each takes a hundred megabytes.
+    products /= np.sqrt(np.where(is_known, squares * squares.T, np.inf))
+    correlations: FloatArray = products.clip(-1, 1)
     return correlations
 
 
