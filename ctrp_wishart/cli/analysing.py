@@ -119,34 +119,34 @@ def analyse(
     ``load`` is called only once the folder is known to be usable, since loading may be slow.
     ``published`` are matrices to compare those of the data with.
     """
-    from ctrp_wishart.storage.folder import check_destination
+    from ctrp_wishart.storage.destination import claiming
     from ctrp_wishart.storage.workspace import Workspace
 
     folder = output.output
-    check_destination(folder, force=output.force)
-    with cw.dask_cluster(resources.scheduler):
-        data = load()
-        # Before the wait, and even with --quiet: a doubt is no progress message.
-        print_warnings(data.source.warnings)
-        results = cw.analyze(
-            data,
-            k=analysis.k,
-            methods=analysis.methods,
-            preset=analysis.preset,
-            structure=analysis.structure,
-            gate=analysis.gate,
-            family=analysis.family,
-            seed=analysis.seed,
-            n_draws=analysis.draws,
-            n_resamples=analysis.resamples,
-            n_jobs=resources.jobs,
-            progress=not output.quiet,
-            checkpoints=Workspace(folder).fits,
-            published=published,
-        )
-    if not output.quiet:
-        for note in (*results.data.source.notes, *results.notes, "Drawing the report"):
-            echo(note, err=True)
-    replace(results, command=recorded_command()).save(folder, force=output.force)
+    with claiming(folder, force=output.force):
+        with cw.dask_cluster(resources.scheduler):
+            data = load()
+            # Before the wait, and even with --quiet: a doubt is no progress message.
+            print_warnings(data.source.warnings)
+            results = cw.analyze(
+                data,
+                k=analysis.k,
+                methods=analysis.methods,
+                preset=analysis.preset,
+                structure=analysis.structure,
+                gate=analysis.gate,
+                family=analysis.family,
+                seed=analysis.seed,
+                n_draws=analysis.draws,
+                n_resamples=analysis.resamples,
+                n_jobs=resources.jobs,
+                progress=not output.quiet,
+                checkpoints=Workspace(folder).fits,
+                published=published,
+            )
+        if not output.quiet:
+            for note in (*results.data.source.notes, *results.notes, "Drawing the report"):
+                echo(note, err=True)
+        replace(results, command=recorded_command()).save(folder, force=output.force)
     if not output.quiet:
         echo(f"\n{results!r}\n\nReport: {folder / 'report.html'}")

@@ -2,11 +2,31 @@
 
 import hashlib
 import os
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
+
+from ctrp_wishart.errors import InputError
+
+_PAUSES_IN_SECONDS = (0.1, 0.2, 0.4, 0.8, 0)
+
+
+def patiently(change: Callable[[], object], path: Path) -> None:
+    """Rename, replace or remove ``path``, which Windows refuses while a program holds it open."""
+    for pause in _PAUSES_IN_SECONDS:
+        try:
+            change()
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    raise InputError(
+        f"{path} cannot be changed: it or a file in it is open in another program, or is "
+        "protected. Close it there, or check its permissions, and repeat the command."
+    )
 
 
 @contextmanager
@@ -18,7 +38,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        patiently(lambda: draft.replace(path), path)
     finally:
         draft.unlink(missing_ok=True)
 

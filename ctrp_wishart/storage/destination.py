@@ -1,11 +1,52 @@
 """Whether results may be saved at a place."""
 
+import logging
 import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from ctrp_wishart.common.files import checksum
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.storage.summary import SUMMARY, listed_files, read_listing
+from ctrp_wishart.storage.workbook import WORKBOOK, was_edited
 from ctrp_wishart.storage.workspace import Workspace
+
+SUMMARY_DRAFTS = f".{SUMMARY}.*.tmp"
+# What file browsers, Excel, LibreOffice and a killed run leave behind.
+_LITTER = (".DS_Store", "._*", "Thumbs.db", "[Dd]esktop.ini", "~$*", ".~lock.*#", SUMMARY_DRAFTS)
+
+
+@contextmanager
+def claiming(folder: Path, *, force: bool) -> Iterator[None]:
+    """Check the place, and keep other runs from writing there meanwhile."""
+    workspace = Workspace(folder)
+    _check_can_be_made(folder, workspace.target)
+    with workspace.locked():
+        check_destination(folder, force=force)
+        yield
+
+
+def keep_edited_files(folder: Path) -> None:
+    """Copy the tables that were edited to ``<folder>.edited-1`` or the next number, and say so."""
+    if not (folder / SUMMARY).exists():
+        return
+    edited = []
+    for name, expected in read_listing(folder)["files"].items():
+        if (folder / name).is_file() and checksum(folder / name) != expected:
+            edited.append(name)
+    if (folder / WORKBOOK).is_file() and was_edited(folder / WORKBOOK):
+        edited.append(WORKBOOK)
+    if not edited:
+        return
+    number = 1
+    while (kept := folder.with_name(f"{folder.name}.edited-{number}")).exists():
+        number += 1
+    for name in edited:
+        (kept / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(folder / name, kept / name)
+    logging.getLogger(__name__).warning("Edited files are kept in %s: %s", kept, ", ".join(edited))
 
 
 def check_destination(folder: Path, *, force: bool) -> None:
@@ -17,8 +58,12 @@ def check_destination(folder: Path, *, force: bool) -> None:
     workspace.recover()
     target = workspace.target
     _check_can_be_made(folder, target)
-    if target.exists() and any(target.iterdir()):
+    if target.exists() and not all(_is_litter(path) for path in target.iterdir()):
         _check_can_be_replaced(folder, target, force)
+
+
+def _is_litter(path: Path) -> bool:
+    return path.is_file() and any(path.match(pattern) for pattern in _LITTER)
 
 
 def _check_can_be_made(folder: Path, target: Path) -> None:
@@ -57,7 +102,9 @@ def _foreign_entries(folder: Path) -> list[str]:
     for name in _files_of_earlier_results(folder):
         ours.add(name)
         ours.add(Path(name).parent.as_posix())
-    present = {path.relative_to(folder).as_posix() for path in folder.rglob("*")}
+    present = {
+        path.relative_to(folder).as_posix() for path in folder.rglob("*") if not _is_litter(path)
+    }
     return sorted(present - ours)
 
 

@@ -5,13 +5,18 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from ctrp_wishart.common.files import checksum
+from ctrp_wishart.common.files import checksum, patiently
 from ctrp_wishart.data.auc_profiles import profiles_from_auc
 from ctrp_wishart.data.containers import Profiles
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.records.analysis import AnalysisRecord
 from ctrp_wishart.storage.arrays import read_blocks
-from ctrp_wishart.storage.destination import check_destination
+from ctrp_wishart.storage.destination import (
+    SUMMARY_DRAFTS,
+    check_destination,
+    claiming,
+    keep_edited_files,
+)
 from ctrp_wishart.storage.inputs import (
     DATA,
     DATA_TABLES,
@@ -32,6 +37,7 @@ from ctrp_wishart.storage.summary import (
     verify_files,
     write_summary,
 )
+from ctrp_wishart.storage.workbook import write_workbook
 from ctrp_wishart.storage.workspace import Workspace, sync_files
 
 __all__ = [
@@ -62,15 +68,18 @@ def publish_folder(
     ``summary.json`` shall say. ``draw`` adds the report and its figures. ``force`` allows an
     earlier folder of ours to be replaced.
     """
-    check_destination(folder, force=force)
     workspace = Workspace(folder)
-    with workspace.draft() as draft:
+    with claiming(folder, force=force), workspace.draft() as draft:
         contents = write_data(draft)
         files = {name: checksum(draft / name) for name in _files_in(draft)}
+        column_kinds = contents.get("tables")
+        if isinstance(column_kinds, Mapping):
+            write_workbook(draft, column_kinds)
         draw(draft)
         report_files = [name for name in _files_in(draft) if name not in files]
         write_summary(draft, make_summary(kind, contents, files, report_files))
         check_destination(folder, force=force)  # Drawing takes a while; someone may have written.
+        keep_edited_files(workspace.target)
         workspace.publish(draft)
     return folder
 
@@ -111,9 +120,12 @@ def read_profiles_of(folder: Path) -> Profiles:
 
 def replace_report(folder: Path, draw: Draw) -> None:
     """Replace the report and its figures, and nothing else."""
-    results = read_folder(folder)
-    summary = read_summary(folder)
-    with Workspace(folder).draft() as draft:
+    workspace = Workspace(folder)
+    workspace.recover()
+    read_summary(folder)  # A wrong path is refused before anything is made beside it.
+    with workspace.locked(), workspace.draft() as draft:
+        results = read_folder(folder)
+        summary = read_summary(folder)
         draw(results, draft)
         sync_files(draft)
         drawn = _files_in(draft)
@@ -122,7 +134,10 @@ def replace_report(folder: Path, draw: Draw) -> None:
         write_summary(folder, summary)
         for name in drawn:
             (folder / name).parent.mkdir(exist_ok=True)
-            (draft / name).replace(folder / name)
+            patiently(partial((draft / name).replace, folder / name), folder / name)
+        for leftover in folder.glob(SUMMARY_DRAFTS):
+            patiently(leftover.unlink, leftover)
+        workspace.clear(keep_fits=True)
 
 
 def _verify_some(folder: Path, summary: Summary, beginnings: tuple[str, ...]) -> None:

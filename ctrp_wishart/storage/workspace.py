@@ -1,11 +1,18 @@
 """The folder ``<results>.partial``: finished fits, and drafts that replace results only whole."""
 
+import logging
 import os
 import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ctrp_wishart.common.files import patiently
+from ctrp_wishart.errors import InputError
 
 # Marks what is ours in the workspace. Nothing else there is ever removed.
 _PREFIX = "ctrp-wishart-"
@@ -31,6 +38,25 @@ class Workspace:
         self._previous = self.root / f"{_PREFIX}previous"
 
     @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other runs out. The system frees the lock of a process that dies. May be nested."""
+        path = self.root.with_name(f"{self.root.name}.lock")
+        lock = FileLock(path, is_singleton=True)
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            raise InputError(
+                f"Another run is writing {self.target}. Wait for it, or name another folder."
+            ) from None
+        try:
+            yield
+        finally:
+            if lock.lock_counter == 1:
+                with suppress(OSError):  # On Windows, releasing removes it.
+                    path.unlink()
+            lock.release()
+
+    @contextmanager
     def draft(self) -> Iterator[Path]:
         """An empty folder that is gone afterwards, unless it was published."""
         draft = self.root / f"{_PREFIX}draft-{uuid.uuid4().hex[:8]}"
@@ -46,19 +72,34 @@ class Workspace:
         """Put the draft in the place of the results, then clear the workspace."""
         sync_files(draft)
         if self.target.exists():
-            shutil.rmtree(self._previous, ignore_errors=True)
-            self.target.rename(self._previous)
+            if self._previous.exists():
+                patiently(partial(shutil.rmtree, self._previous), self._previous)
+            patiently(partial(self.target.rename, self._previous), self.target)
         try:
-            draft.rename(self.target)
+            patiently(partial(draft.rename, self.target), self.target)
         finally:
             self.recover()  # Does nothing unless the rename failed.
+        self.clear()
+
+    def clear(self, *, keep_fits: bool = False) -> None:
+        """Remove what this run and killed ones left. The caller holds the lock."""
         for leftover in self.root.glob(f"{_PREFIX}*"):
-            shutil.rmtree(leftover, ignore_errors=True)
+            if keep_fits and leftover == self.fits:
+                continue
+            try:
+                patiently(partial(shutil.rmtree, leftover), leftover)
+            except (InputError, OSError):
+                logging.getLogger(__name__).warning(
+                    "The results are saved, but %s could not be removed: a file in it may be "
+                    "open in another program. The next run removes it.",
+                    leftover,
+                )
 
     def recover(self) -> None:
         """Put earlier results back if a run ended between the two renames of ``publish``."""
         if self._previous.is_dir() and not self.target.exists():
-            self._previous.rename(self.target)
+            with self.locked():  # A run that is alive finishes its renames itself.
+                patiently(partial(self._previous.rename, self.target), self._previous)
 
 
 def sync_files(folder: Path) -> None:

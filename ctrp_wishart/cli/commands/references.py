@@ -61,19 +61,19 @@ def compare(
 
     Writes matches.csv, targets.csv, samples.csv and report.html.
     """
-    from ctrp_wishart.storage.folder import check_destination
+    from ctrp_wishart.storage.destination import claiming
 
     folder = output.output
-    check_destination(folder, force=output.force)
-    profiles = read_as_profiles(screen, drug_table, reading, reference.data_dir)
-    searched = _load(reference, progress=not output.quiet)
-    if output.quiet:
-        print_warnings([*profiles.source.warnings, *searched.source.warnings])
-    else:
-        for note in profiles.source.notes:
-            echo(note, err=True)
-    found = cw.compare(profiles, searched, data_dir=reference.data_dir)
-    replace(found, command=recorded_command()).save(folder, force=output.force)
+    with claiming(folder, force=output.force):
+        profiles = read_as_profiles(screen, drug_table, reading, reference.data_dir)
+        searched = _load(reference, progress=not output.quiet)
+        if output.quiet:
+            print_warnings([*profiles.source.warnings, *searched.source.warnings])
+        else:
+            for note in profiles.source.notes:
+                echo(note, err=True)
+        found = cw.compare(profiles, searched, data_dir=reference.data_dir)
+        replace(found, command=recorded_command()).save(folder, force=output.force)
     if not output.quiet:
         echo(f"\n{found!r}\n\nReport: {folder / 'report.html'}")
 

@@ -1,0 +1,95 @@
+"""``results.xlsx``: a folder's main tables, one a sheet, with text kept as text."""
+
+import hashlib
+import math
+import zipfile
+from collections.abc import Mapping
+from datetime import datetime
+from io import BytesIO
+from pathlib import Path
+
+import pandas as pd
+import xlsxwriter
+from xlsxwriter.worksheet import Worksheet
+
+from ctrp_wishart.storage.tables import read_table
+
+WORKBOOK = "results.xlsx"
+_MAIN_TABLES = (
+    "matches.csv",
+    "targets.csv",
+    "samples.csv",
+    "drugs.csv",
+    "neighbours.csv",
+    "hypotheses.csv",
+    "mechanisms.csv",
+    "sensitive_samples.csv",
+    "clusters.csv",
+    "assignments.csv",
+    "selection.csv",
+    "excluded.csv",
+)
+_ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header.
+_LONGEST_TEXT = 32_767
+_CUT_SHORT = " [cut short: see the CSV file]"
+_COLUMN_WIDTH = 18
+_CREATED = datetime(2000, 1, 1)  # Fixed, so that equal results give equal files.
+
+
+def write_workbook(folder: Path, column_kinds: Mapping[str, list[str]]) -> None:
+    """Gather the folder's main CSV files. A table too long for a sheet continues on the next."""
+    content = BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"created": _CREATED})
+        for name in _MAIN_TABLES:
+            if name not in column_kinds:
+                continue
+            table = read_table(folder / name, column_kinds[name])
+            starts = range(0, max(len(table), 1), _ROWS_PER_SHEET)
+            for number, start in enumerate(starts, start=1):
+                suffix = "" if number == 1 else f" ({number})"
+                sheet = book.add_worksheet(Path(name).stem + suffix)
+                _fill(sheet, table.iloc[start : start + _ROWS_PER_SHEET])
+    with zipfile.ZipFile(content, "a") as archive:
+        archive.comment = _seal(archive)
+    (folder / WORKBOOK).write_bytes(content.getvalue())
+
+
+def was_edited(path: Path) -> bool:
+    """Whether another program has saved the workbook since it was written."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.comment != _seal(archive)
+    except zipfile.BadZipFile:
+        return True
+
+
+def _seal(archive: zipfile.ZipFile) -> bytes:
+    parts = [(part.filename, part.CRC) for part in archive.infolist()]
+    return hashlib.sha256(repr(parts).encode()).hexdigest().encode()
+
+
+def _fill(sheet: Worksheet, table: pd.DataFrame) -> None:
+    sheet.freeze_panes(1, 0)
+    sheet.set_column(0, len(table.columns), _COLUMN_WIDTH)
+    for position, (name, column) in enumerate(table.items()):
+        _write_text(sheet, 0, position, str(name))
+        for row, value in zip(range(1, len(table) + 1), column.tolist(), strict=True):
+            if isinstance(value, str):
+                _write_text(sheet, row, position, value)
+            elif isinstance(value, bool):
+                sheet.write_boolean(row, position, value)
+            elif pd.isna(value):
+                continue
+            elif math.isinf(value):
+                _write_text(sheet, row, position, str(value))
+            else:
+                sheet.write_number(row, position, value)
+
+
+def _write_text(sheet: Worksheet, row: int, column: int, text: str) -> None:
+    if len(text) > _LONGEST_TEXT:
+        text = text[: _LONGEST_TEXT - len(_CUT_SHORT)] + _CUT_SHORT
+    if text.startswith("<r>") and text.endswith("</r>"):
+        text += " "  # XlsxWriter would take it for markup of its own.
+    sheet.write_string(row, column, text)
