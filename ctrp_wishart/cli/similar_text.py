@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-import ctrp_wishart as cw
 from ctrp_wishart.common.thresholds import SIGNIFICANT
 from ctrp_wishart.data.lookup import find_drug
 from ctrp_wishart.errors import some_of
+from ctrp_wishart.records.lookup import DrugLookup
 from ctrp_wishart.records.related import Related
 
 _WIDEST_COLUMN = 40
@@ -14,11 +14,11 @@ _MOST_TARGETS = 5
 _MOST_MEMBERS = 12
 
 
-def describe_drug(results: cw.Results, query: str, n_neighbours: int) -> str:
+def describe_drug(results: DrugLookup, query: str, n_neighbours: int) -> str:
     """The drug's likely targets, family, neighbours and likely class, a paragraph each."""
     drug_id = find_drug(results.all_drugs, query)
     paragraphs = []
-    if results.data.source.simulated:
+    if results.simulated:
         paragraphs.append("These results are simulated.")
     paragraphs.append(_heading(results.all_drugs.loc[[drug_id]].iloc[0]))
     if results.similarity is not None:
@@ -66,7 +66,7 @@ def _family(related: Related, drug_id: str) -> str:
     return text
 
 
-def _mechanism(results: cw.Results, drug_id: str) -> str:
+def _mechanism(results: DrugLookup, drug_id: str) -> str:
     mechanism = results.likely_mechanism(drug_id)
     if mechanism is None:
         return f"No likely mechanism. {results.skipped.get('mechanisms', 'It has no profile.')}"

@@ -2,25 +2,22 @@
 
 import html
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
-from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import DrugCovariances, Profiles
-from ctrp_wishart.data.lookup import find_drug
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.models.base import WishartEstimator
+from ctrp_wishart.records.lookup import N_NEAREST, N_NEIGHBOURS, DrugQueries, join_drugs
 from ctrp_wishart.records.related import Related
 from ctrp_wishart.records.settings import Settings
 from ctrp_wishart.records.transforms import Transforms
 
-N_NEIGHBOURS = 10
-"""How many neighbours of a drug are shown."""
-N_NEAREST = 50
-"""How many are kept."""
-_TARGET_COLUMNS = ["rank", "target", "probability", "evidence"]
+if TYPE_CHECKING:  # The estimators import numba and scikit-learn, which take seconds.
+    from ctrp_wishart.models.base import WishartEstimator
+
+__all__ = ["N_NEAREST", "N_NEIGHBOURS", "AnalysisRecord", "AucHeatmap", "Finding"]
 
 
 @dataclass(frozen=True)
@@ -66,7 +63,7 @@ class AucHeatmap:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AnalysisRecord:
+class AnalysisRecord(DrugQueries):
     """The content of ``Results``, whose docstring explains every field.
 
     The report and the storage read this class, since ``Results`` itself depends on both.
@@ -80,7 +77,7 @@ class AnalysisRecord:
     notes: list[str]
     skipped: dict[str, str]
 
-    models: dict[tuple[str, int], WishartEstimator]
+    models: dict[tuple[str, int], "WishartEstimator"]
     shown: dict[str, int]
     primary: str
     transforms: Transforms
@@ -128,7 +125,7 @@ class AnalysisRecord:
         return bool(self.shown)
 
     @property
-    def model(self) -> WishartEstimator:
+    def model(self) -> "WishartEstimator":
         """The primary method's fit, at the K that is shown. Without clusters, an InputError."""
         if not self.has_clusters:
             raise InputError(
@@ -142,11 +139,7 @@ class AnalysisRecord:
         """Every drug with a covariance or a profile, laid out as ``data.drugs``."""
         if self.profiles is None:
             return self.data.drugs
-        with_profile = self.profiles.drugs
-        without_profile = self.data.drugs.drop(with_profile.index, errors="ignore")
-        if without_profile.empty:
-            return with_profile
-        return pd.concat([with_profile, without_profile])
+        return join_drugs(self.profiles.drugs, self.data.drugs)
 
     @property
     def all_nearest(self) -> pd.DataFrame:
@@ -159,6 +152,10 @@ class AnalysisRecord:
         return self.mechanisms if self.similarity is None else self.similarity.mechanisms
 
     @property
+    def _all_targets(self) -> pd.DataFrame | None:
+        return None if self.similarity is None else self.similarity.targets
+
+    @property
     def excluded(self) -> pd.DataFrame:
         """The drugs that were left out: ``drug_id``, ``name`` and ``reason``."""
         return self.data.excluded
@@ -168,100 +165,6 @@ class AnalysisRecord:
         """The rows of ``nearest`` for every drug's ten nearest."""
         is_near = self.nearest["rank"] <= N_NEIGHBOURS
         return self.nearest[is_near].reset_index(drop=True)
-
-    def similar(self, drug: str, n: int = N_NEIGHBOURS) -> pd.DataFrame:
-        """List the drugs that are most like one drug, among all that have a profile.
-
-        Parameters
-        ----------
-        drug : str
-            The drug's name, id or synonym, in any letter case.
-        n : int, default 10
-            How many to list, at most 50.
-
-        Returns
-        -------
-        DataFrame
-            One row per neighbour, nearest first: ``rank``, ``neighbour_id``, its ``name``, the
-            scores as in ``nearest``, and its annotated ``moa`` and ``targets``.
-
-        Raises
-        ------
-        InputError
-            If no analysed drug has this name, if several have, or if ``n`` is out of range.
-        """
-        if check_count(n, "The number of neighbours") > N_NEAREST:
-            raise InputError(f"Results keep {N_NEAREST} neighbours of each drug. Ask for fewer.")
-        drug_id = find_drug(self.all_drugs, drug)
-        rows = self.all_nearest[self.all_nearest["drug_id"] == drug_id].head(n)
-        about = self.all_drugs.reindex(columns=["name", "moa", "targets"])
-        table = rows.drop(columns="drug_id").join(about, on="neighbour_id")
-        first = ["rank", "neighbour_id", "name"]
-        others = table.columns.drop(first)
-        return table[[*first, *others]].reset_index(drop=True)
-
-    def likely_mechanism(self, drug: str) -> pd.Series | None:
-        """Give the mechanism class that a drug's similarity to annotated drugs suggests.
-
-        Parameters
-        ----------
-        drug : str
-            The drug's name, id or synonym, in any letter case.
-
-        Returns
-        -------
-        Series or None
-            The drug's row of ``mechanisms``, named by its id. None where the screen has too few
-            annotations to predict from.
-
-        Raises
-        ------
-        InputError
-            If no analysed drug has this name, or if several have.
-        """
-        drug_id = find_drug(self.all_drugs, drug)
-        if self.all_mechanisms is None:
-            return None
-        by_drug = self.all_mechanisms.set_index("drug_id")
-        if drug_id not in by_drug.index:
-            return None
-        return by_drug.loc[[drug_id]].iloc[0]
-
-    def likely_targets(self, drug: str) -> pd.DataFrame:
-        """List the targets that a drug's similarity to annotated drugs suggests.
-
-        The drug's own annotation takes no part.
-
-        Parameters
-        ----------
-        drug : str
-            The drug's name, id or synonym, in any letter case.
-
-        Returns
-        -------
-        DataFrame
-            One row per target, likeliest first: ``rank``, ``target``, ``probability``, and the
-            neighbours behind it, joined by ";": their ids in ``evidence``, and their names in
-            ``evidence_names``. It has no rows where too few targets are annotated, or where
-            ``similarity`` is None.
-
-        Raises
-        ------
-        InputError
-            If no analysed drug has this name, or if several have.
-        """
-        drug_id = find_drug(self.all_drugs, drug)
-        if self.similarity is None:
-            return pd.DataFrame(columns=[*_TARGET_COLUMNS, "evidence_names"])
-        targets = self.similarity.targets
-        rows = targets.loc[targets["drug_id"] == drug_id, _TARGET_COLUMNS]
-        names = [self._names_of(drug_ids) for drug_ids in rows["evidence"].fillna("")]
-        return rows.assign(evidence_names=names).reset_index(drop=True)
-
-    def _names_of(self, joined_ids: str) -> str:
-        names = self.all_drugs["name"]
-        # An id that itself holds a ";" falls into parts, which stand for themselves.
-        return "; ".join(names.get(drug_id, drug_id) for drug_id in joined_ids.split(";"))
 
     def __repr__(self) -> str:
         return "\n".join(finding.text for finding in self.findings)

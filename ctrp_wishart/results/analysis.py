@@ -314,7 +314,7 @@ def load_results(folder: FilePath) -> Results:
     ------
     InputError
         If this is no results folder, if a later release wrote it in a newer format, or if a file
-        other than the report and its figures is missing or was edited.
+        other than the report, its figures and ``neighbours.csv`` is missing or was edited.
 
     Examples
     --------

@@ -1,7 +1,6 @@
 """Saving and loading a results folder, and drawing its report again."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -24,14 +23,17 @@ from ctrp_wishart.storage.inputs import (
     read_covariances,
     read_saved_profiles,
 )
-from ctrp_wishart.storage.layout import read_contents, write_contents
+from ctrp_wishart.storage.layout import (
+    DERIVED_TABLES,
+    read_contents,
+    tables_not_drawn,
+    write_contents,
+)
 from ctrp_wishart.storage.schema import Summary
 from ctrp_wishart.storage.summary import (
-    MALFORMED,
     RESULTS,
-    SUMMARY,
     FolderFormat,
-    damaged,
+    blaming_the_summary,
     make_summary,
     read_summary,
     verify_files,
@@ -94,16 +96,15 @@ def read_folder(folder: Path) -> AnalysisRecord:
     """Read a results folder that this or any earlier release wrote."""
     Workspace(folder).recover()
     summary = read_summary(folder)
-    verify_files(folder, summary["files"])
-    with _blaming_the_summary(folder):
-        return read_contents(folder, summary)
+    with blaming_the_summary(folder):
+        return _read_all_but(folder, summary, DERIVED_TABLES)
 
 
 def read_profiles_of(folder: Path) -> Profiles:
     """Read only the profiles of a results folder. In format 1, they are the AUC of its drugs."""
     Workspace(folder).recover()
     summary = read_summary(folder)
-    with _blaming_the_summary(folder):
+    with blaming_the_summary(folder):
         _verify_some(folder, summary, (f"{PROFILES}/",))
         profiles = read_saved_profiles(folder, summary)
         if profiles is None:
@@ -124,8 +125,9 @@ def replace_report(folder: Path, draw: Draw) -> None:
     workspace.recover()
     read_summary(folder)  # A wrong path is refused before anything is made beside it.
     with workspace.locked(), workspace.draft() as draft:
-        results = read_folder(folder)
         summary = read_summary(folder)
+        with blaming_the_summary(folder):
+            results = _read_all_but(folder, summary, tables_not_drawn(summary))
         draw(results, draft)
         sync_files(draft)
         drawn = _files_in(draft)
@@ -140,20 +142,15 @@ def replace_report(folder: Path, draw: Draw) -> None:
         workspace.clear(keep_fits=True)
 
 
+def _read_all_but(folder: Path, summary: Summary, unread: Collection[str]) -> AnalysisRecord:
+    files = summary["files"]
+    verify_files(folder, {name: files[name] for name in files if name not in unread})
+    return read_contents(folder, summary, unread)
+
+
 def _verify_some(folder: Path, summary: Summary, beginnings: tuple[str, ...]) -> None:
     files = summary["files"]
     verify_files(folder, {name: files[name] for name in files if name.startswith(beginnings)})
-
-
-@contextmanager
-def _blaming_the_summary(folder: Path) -> Iterator[None]:
-    """Where files that match their checksums cannot be read, the fault is the summary's."""
-    try:
-        yield
-    except InputError:  # It is a ValueError too, and already says what is wrong.
-        raise
-    except (*MALFORMED, FileNotFoundError) as error:
-        raise damaged(folder / SUMMARY, "does not describe the folder") from error
 
 
 def _files_in(folder: Path) -> list[str]:

@@ -1,6 +1,7 @@
 """Which file holds which part of a result. ``docs/results.md`` describes the format."""
 
 import json
+from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import cast
@@ -9,7 +10,6 @@ import pandas as pd
 
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.evaluation import agreement
-from ctrp_wishart.models.saving import load_model
 from ctrp_wishart.records.analysis import AnalysisRecord, AucHeatmap, Finding
 from ctrp_wishart.records.settings import Settings
 from ctrp_wishart.storage.arrays import Blocks, read_blocks, write_blocks
@@ -26,6 +26,17 @@ from ctrp_wishart.storage.schema import Contents, FindingEntry, SettingsEntry
 from ctrp_wishart.storage.tables import read_tables, write_tables
 
 _TRANSFORMS = "data/transforms.json"
+
+DERIVED_TABLES = ("neighbours.csv",)
+"""Written for people alone: a record derives them from its other tables."""
+
+
+def tables_not_drawn(contents: Contents) -> list[str]:
+    """The folder's tables that the report does not draw from."""
+    names = [*DERIVED_TABLES, "assignments.csv", "covariates.csv"]
+    if contents.get("similarity") is not None:
+        names.append("mechanisms.csv")  # The report shows the one under similarity/.
+    return [name for name in names if name in contents["tables"]]
 
 
 def write_contents(results: AnalysisRecord, folder: Path) -> Contents:
@@ -59,9 +70,16 @@ def write_contents(results: AnalysisRecord, folder: Path) -> Contents:
     )
 
 
-def read_contents(folder: Path, contents: Contents) -> AnalysisRecord:
-    """Read what ``write_contents`` wrote, given what it returned."""
-    tables = read_tables(folder, contents["tables"])
+def read_contents(folder: Path, contents: Contents, unread: Collection[str] = ()) -> AnalysisRecord:
+    """Read what ``write_contents`` wrote, given what it returned.
+
+    The tables in ``unread`` are not opened, and come back empty.
+    """
+    # Only those who need the models should wait for numba.
+    from ctrp_wishart.models.saving import load_model
+
+    wanted = {name: kinds for name, kinds in contents["tables"].items() if name not in unread}
+    tables = read_tables(folder, wanted) | {name: pd.DataFrame() for name in unread}
     blocks = read_blocks(folder / DATA)
     profiles = read_saved_profiles(folder, contents)
     similarity = contents.get("similarity")

@@ -1,7 +1,8 @@
 """``summary.json``, which makes a folder a results folder and lists the files that are ours."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
@@ -98,6 +99,17 @@ def verify_files(folder: Path, checksums: Mapping[str, str]) -> None:
 def damaged(path: Path, cause: str) -> InputError:
     """The error for a file of a results folder. ``cause`` continues the sentence after its name."""
     return InputError(f"{path} {cause}. Restore it from a copy, or run the analysis again.")
+
+
+@contextmanager
+def blaming_the_summary(folder: Path) -> Iterator[None]:
+    """Where files that match their checksums cannot be read, the fault is the summary's."""
+    try:
+        yield
+    except InputError:  # It is a ValueError too, and already says what is wrong.
+        raise
+    except (*MALFORMED, FileNotFoundError) as error:
+        raise damaged(folder / SUMMARY, "does not describe the folder") from error
 
 
 def _check_format(folder: Path, listing: Listing) -> None:

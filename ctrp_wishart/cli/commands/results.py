@@ -51,8 +51,9 @@ def similar(
 ) -> None:
     """List a drug's likely targets, its family, its nearest neighbours and its likely class."""
     from ctrp_wishart.cli.similar_text import describe_drug
+    from ctrp_wishart.storage.lookup import read_lookup
 
-    echo(describe_drug(cw.load_results(folder), drug, top))
+    echo(describe_drug(read_lookup(folder), drug, top))
 
 
 def report(folder: ResultsFolder) -> None:
