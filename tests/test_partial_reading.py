@@ -10,6 +10,7 @@ import pytest
 from support import cli
 
 import ctrp_wishart as cw
+from ctrp_wishart.storage.folder import replace_report
 from ctrp_wishart.storage.lookup import read_lookup
 
 FORMAT_1 = Path(__file__).parent / "released/format-1"
@@ -73,8 +74,10 @@ def test_an_edited_table_stops_only_what_needs_it(folder):
     pd.testing.assert_frame_equal(cw.load_results(folder).neighbours, neighbours)
 
     save_as_excel_does(folder / "assignments.csv")
-    save_as_excel_does(folder / "covariates.csv")
-    assert "Report:" in cli("report", folder).stdout
+    drawn = []
+    replace_report(folder, lambda record, draft: drawn.append(record))
+    assert drawn[0].assignments.empty
+    pd.testing.assert_frame_equal(drawn[0].neighbours, neighbours)
     with pytest.raises(cw.InputError, match=r"assignments\.csv .* edited\. Restore"):
         cw.load_results(folder)
 
