@@ -119,6 +119,7 @@ def analyse(
     ``load`` is called only once the folder is known to be usable, since loading may be slow.
     ``published`` are matrices to compare those of the data with.
     """
+    from ctrp_wishart.report.progress import drawing_progress
     from ctrp_wishart.storage.destination import claiming
     from ctrp_wishart.storage.workspace import Workspace
 
@@ -147,6 +148,7 @@ def analyse(
         if not output.quiet:
             for note in (*results.data.source.notes, *results.notes, "Drawing the report"):
                 echo(note, err=True)
-        replace(results, command=recorded_command()).save(folder, force=output.force)
+        with drawing_progress(not output.quiet):
+            replace(results, command=recorded_command()).save(folder, force=output.force)
     if not output.quiet:
         echo(f"\n{results!r}\n\nReport: {folder / 'report.html'}")
