@@ -116,7 +116,9 @@ def _hints(thing):
     try:
         return typing.get_type_hints(thing)
     except NameError:  # A type that only the type checker imports.
-        return inspect.get_annotations(thing)
+        owners = reversed(thing.__mro__) if inspect.isclass(thing) else [thing]
+        annotations = [inspect.get_annotations(owner) for owner in owners]
+        return {name: hint for written in annotations for name, hint in written.items()}
 
 
 def _records_in(hint):
