@@ -102,7 +102,8 @@ def test_slices_of_a_cloud_are_not_called_stable():
 def test_groups_are_found_whatever_k_is_given(k):
     results = quick_analysis(papers_design(0), k=k)
     assert results.groups_supported is True
-    assert "continuum" not in repr(results)
+    assert "The data support groups" in repr(results)
+    assert "slice a continuum" not in repr(results)
     assert k in results.held_out["k"].tolist()
 
 
