@@ -32,12 +32,6 @@ def signature(path: Path) -> bytes:
         return file.read(_SIGNATURE_BYTES)
 
 
-def unpacked_signature(path: Path) -> bytes:
-    """The first bytes of what a file holds under its compression."""
-    with unpacked(path) as file:
-        return file.read(_SIGNATURE_BYTES)
-
-
 def unpacked(path: Path) -> IO[bytes]:
     """The file's bytes as a stream, without its compression."""
     start = signature(path)
