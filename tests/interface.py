@@ -106,19 +106,10 @@ def arguments(function):
 
 def _hints_of_results(thing):
     if not inspect.isclass(thing):
-        return [_hints(thing).get("return")]
-    held = [_hints(thing).get(name) for name in fields(thing)]
-    returned = [_hints(method).get("return") for method in methods(thing).values()]
+        return [typing.get_type_hints(thing).get("return")]
+    held = [typing.get_type_hints(thing).get(name) for name in fields(thing)]
+    returned = [typing.get_type_hints(method).get("return") for method in methods(thing).values()]
     return held + returned
-
-
-def _hints(thing):
-    try:
-        return typing.get_type_hints(thing)
-    except NameError:  # A type that only the type checker imports.
-        owners = reversed(thing.__mro__) if inspect.isclass(thing) else [thing]
-        annotations = [inspect.get_annotations(owner) for owner in owners]
-        return {name: hint for written in annotations for name, hint in written.items()}
 
 
 def _records_in(hint):

@@ -2,20 +2,18 @@
 
 import html
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import pandas as pd
 
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import DrugCovariances, Profiles
 from ctrp_wishart.errors import InputError
+from ctrp_wishart.records import deferred
 from ctrp_wishart.records.lookup import N_NEAREST, N_NEIGHBOURS, DrugQueries, join_drugs
 from ctrp_wishart.records.related import Related
 from ctrp_wishart.records.settings import Settings
 from ctrp_wishart.records.transforms import Transforms
-
-if TYPE_CHECKING:  # The estimators import numba and scikit-learn, which take seconds.
-    from ctrp_wishart.models.base import WishartEstimator
 
 __all__ = ["N_NEAREST", "N_NEIGHBOURS", "AnalysisRecord", "AucHeatmap", "Finding"]
 
@@ -77,7 +75,7 @@ class AnalysisRecord(DrugQueries):
     notes: list[str]
     skipped: dict[str, str]
 
-    models: dict[tuple[str, int], "WishartEstimator"]
+    models: dict[tuple[str, int], "deferred.WishartEstimator"]
     shown: dict[str, int]
     primary: str
     transforms: Transforms
@@ -125,7 +123,7 @@ class AnalysisRecord(DrugQueries):
         return bool(self.shown)
 
     @property
-    def model(self) -> "WishartEstimator":
+    def model(self) -> "deferred.WishartEstimator":
         """The primary method's fit, at the K that is shown. Without clusters, an InputError."""
         if not self.has_clusters:
             raise InputError(

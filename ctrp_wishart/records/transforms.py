@@ -1,11 +1,9 @@
 """What an analysis learnt for turning drugs into gate covariates, as plain JSON data."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, NotRequired, TypedDict, cast
+from typing import NotRequired, TypedDict, cast
 
-if TYPE_CHECKING:  # Reading results should not wait for their libraries.
-    from ctrp_wishart.data.covariates import CovariateTransform
-    from ctrp_wishart.similarity.components import SelectivityComponents
+from ctrp_wishart.records import deferred
 
 
 class DrugFields(TypedDict):
@@ -38,7 +36,7 @@ class Transforms(TypedDict):
 
 
 def as_transforms(
-    drug: "CovariateTransform", selectivity: "SelectivityComponents | None"
+    drug: "deferred.CovariateTransform", selectivity: "deferred.SelectivityComponents | None"
 ) -> Transforms:
     """Fitted transforms as the plain data that results keep."""
     transforms = Transforms(drug=cast(DrugFields, asdict(drug)))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ctrp_wishart.common.types import FilePath
+from ctrp_wishart.records import deferred  # noqa: F401  (The annotations of __init__ name it.)
 from ctrp_wishart.records.analysis import AnalysisRecord
 from ctrp_wishart.storage.folder import read_folder, replace_report, write_folder
 
