@@ -1,4 +1,4 @@
-"""Code pages and unreliable servers. ``.ci/lowest`` checks the lower bounds."""
+"""Code pages, unreliable servers and lower bounds. ``.ci/lowest`` runs on those bounds."""
 
 import hashlib
 import os
@@ -7,17 +7,20 @@ import ssl
 import subprocess
 import sys
 import threading
+import tomllib
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
+from support import cli
 
 import ctrp_wishart as cw
 from ctrp_wishart.data import download
 from ctrp_wishart.data.transfer import requested_wait
 
+ROOT = Path(__file__).parents[1]
 CONTENT = bytes(range(251)) * 1000
 CUT = 32_768
 
@@ -39,6 +42,15 @@ def test_output_help_and_errors_are_readable_in_a_code_page(encoding, expected):
     assert expected + r" \u85ac" in printed
     assert "µM" in printed or "in uM" in printed
     assert "No such command '-1'" in ran.stderr.decode(encoding)
+
+
+def test_inspect_prints_its_minus_sign_under_cp1252():
+    plates = ROOT / "tests/readers/cases/layout_gdsc1.csv"
+    command = [sys.executable, "-m", "ctrp_wishart", "inspect", plates]
+    environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    ran = subprocess.run(command, env=environment, capture_output=True)
+    assert "(signal - blank)" in ran.stdout.decode("cp1252")
+    assert ran.returncode == 0, ran.stderr
 
 
 class Unreliable(BaseHTTPRequestHandler):
@@ -95,6 +107,15 @@ def test_a_busy_server_gets_its_pause(server, tmp_path, status):
     assert server.waits == [7]
 
 
+def test_fetch_outlasts_a_bad_server_and_names_a_refusal(server, tmp_path):
+    server.answers += [403, "cut", 429]
+    refused = cli("fetch", "set", "--data-dir", tmp_path)
+    assert refused.exit_code == 2
+    assert "answered 403" in refused.stderr
+    assert "Verified" in cli("fetch", "set", "--data-dir", tmp_path).stdout
+    assert server.starts == [0, 0, CUT, CUT]
+
+
 def test_a_pause_is_read_from_a_date_and_capped():
     soon = format_datetime(datetime.now(UTC) + timedelta(seconds=50), usegmt=True)
     assert 0 < requested_wait(soon) <= 50
@@ -143,10 +164,19 @@ def test_a_certificate_error_is_named(server, tmp_path):
             fetched(tmp_path)
 
 
+def test_ci_pins_every_dependency_to_its_lower_bound():
+    script = [sys.executable, ".ci/lower_bounds.py"]
+    pins = subprocess.check_output(script, cwd=ROOT, text=True).split()
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert [pin.replace("==", ">=") for pin in pins] == project["dependencies"]
+    assert all("==" in pin for pin in pins)
+    assert ".ci/lowest" in (ROOT / ".ci/run").read_text(encoding="utf-8").splitlines()
+
+
 @pytest.mark.skipif(not shutil.which("make"), reason="make is absent.")
 @pytest.mark.parametrize(("target", "tools"), [("demo", False), ("test", True), ("lint", True)])
 def test_only_the_checks_install_the_tools_for_development(target, tools):
     command = ["make", "--dry-run", "--always-make", target]
-    planned = subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True)
+    planned = subprocess.check_output(command, cwd=ROOT, text=True)
     assert "pip install" in planned
     assert ("[dev]" in planned) == tools

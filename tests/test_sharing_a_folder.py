@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,18 +10,19 @@ from support import cli
 
 import ctrp_wishart as cw
 from ctrp_wishart.storage import workbook
-from ctrp_wishart.storage.folder import publish_folder
+from ctrp_wishart.storage.folder import publish_folder, replace_report
 from ctrp_wishart.storage.summary import COMPARISON
 from ctrp_wishart.storage.tables import write_tables
 
-NAMES = ["007", "SEPT2", "=1+1", "a\x01b", "{=A1}"]
+FORMAT_1 = Path(__file__).parent / "released/format-1"
+NAMES = ["007", "SEPT2", "=1+1", "a\x01b", "{=A1}", "1 µM"]
 
 
-def publish(folder, force=False):
+def publish(folder, force=False, draw=lambda draft: None):
     def write_data(draft):
         return {"tables": write_tables(draft, {"matches.csv": pd.DataFrame({"name": NAMES})})}
 
-    return publish_folder(folder, COMPARISON, write_data, lambda draft: None, force=force)
+    return publish_folder(folder, COMPARISON, write_data, draw, force=force)
 
 
 def test_a_second_run_is_refused_until_the_first_is_killed(tmp_path):
@@ -41,6 +43,20 @@ with workspace.locked(), workspace.draft():
             publish(out)
         first.kill()
     publish(out)
+    assert list(tmp_path.iterdir()) == [out]
+
+
+def test_the_first_run_ends_well_after_a_second_was_refused(tmp_path):
+    out = tmp_path / "out"
+
+    def draw_while_another_starts(draft):
+        command = [sys.executable, "-m", "ctrp_wishart", "demo", "-o", out, "--force"]
+        second = subprocess.run(command, capture_output=True)
+        assert second.returncode == 2
+        assert b"Another run" in second.stderr
+
+    publish(out, draw=draw_while_another_starts)
+    assert (out / "matches.csv").exists()
     assert list(tmp_path.iterdir()) == [out]
 
 
@@ -72,6 +88,12 @@ def test_the_workbook_keeps_text_and_continues_long_tables(tmp_path, monkeypatch
     assert [row[0] for row in rows] == ["name", *NAMES[:3], "name", *NAMES[3:]]
 
 
+def test_csv_files_stay_plain_utf8(tmp_path):
+    written = (publish(tmp_path / "out") / "matches.csv").read_bytes()
+    assert written.startswith(b"name")
+    assert "1 µM".encode() in written
+
+
 def test_an_open_file_is_waited_for_and_then_reported(tmp_path, monkeypatch):
     out = publish(tmp_path / "out")
     refusals = [PermissionError()] * 7
@@ -88,3 +110,26 @@ def test_an_open_file_is_waited_for_and_then_reported(tmp_path, monkeypatch):
         publish(out, force=True)
     assert (out / "matches.csv").exists()
     assert publish(out, force=True) == out
+
+
+def test_an_open_report_is_waited_for_and_then_named(tmp_path, monkeypatch):
+    out = shutil.copytree(FORMAT_1, tmp_path / "out")
+    (out / "report.html").write_text("earlier")
+    refusals = [PermissionError()] * 7
+    replace = Path.replace
+
+    def refusing(old, new):
+        if new.name == "report.html" and refusals:
+            raise refusals.pop()
+        return replace(old, new)
+
+    def draw(record, draft):
+        (draft / "report.html").write_text("later")
+
+    monkeypatch.setattr(Path, "replace", refusing)
+    monkeypatch.setattr("time.sleep", lambda seconds: None)
+    with pytest.raises(cw.InputError, match=r"report\.html .* open in another program"):
+        replace_report(out, draw)
+    assert (out / "report.html").read_text() == "earlier"
+    replace_report(out, draw)
+    assert (out / "report.html").read_text() == "later"
