@@ -133,3 +133,14 @@ def test_an_open_report_is_waited_for_and_then_named(tmp_path, monkeypatch):
     assert (out / "report.html").read_text() == "earlier"
     replace_report(out, draw)
     assert (out / "report.html").read_text() == "later"
+
+
+def test_the_workbook_of_summaries_holds_the_answers_for_every_drug(screen, tmp_path):
+    results = cw.analyze(cw.read_profiles(screen), n_resamples=2)
+    book = results.save(tmp_path / "out") / "results.xlsx"
+    sheets = pd.read_excel(book, sheet_name=None, engine="calamine", keep_default_na=False)
+    related = results.similarity
+    assert sheets["drugs"]["name"].tolist() == related.drugs["name"].tolist()
+    assert sheets["neighbours"]["rank"].tolist() == [*range(1, 11)] * len(related.drugs)
+    assert sheets["targets"]["target"].tolist() == related.targets["target"].tolist()
+    assert len(sheets["families"]) == len(related.drugs)

@@ -3,7 +3,7 @@
 import hashlib
 import math
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from io import BytesIO
 from pathlib import Path
@@ -12,15 +12,19 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
+from ctrp_wishart.records.lookup import N_NEIGHBOURS
 from ctrp_wishart.storage.tables import read_table
 
 WORKBOOK = "results.xlsx"
+# Each is a sheet, and comes from the folder similarity/ if it is there: those cover more drugs.
 _MAIN_TABLES = (
     "matches.csv",
-    "targets.csv",
-    "samples.csv",
     "drugs.csv",
     "neighbours.csv",
+    "targets.csv",
+    "samples.csv",
+    "families.csv",
+    "family_targets.csv",
     "hypotheses.csv",
     "mechanisms.csv",
     "sensitive_samples.csv",
@@ -29,6 +33,7 @@ _MAIN_TABLES = (
     "selection.csv",
     "excluded.csv",
 )
+_SIMILARITY_FOLDER = "similarity/"
 _ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header.
 _LONGEST_TEXT = 32_767
 _CUT_SHORT = " [cut short: see the CSV file]"
@@ -41,14 +46,11 @@ def write_workbook(folder: Path, column_kinds: Mapping[str, list[str]]) -> None:
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": _CREATED})
-        for name in _MAIN_TABLES:
-            if name not in column_kinds:
-                continue
-            table = read_table(folder / name, column_kinds[name])
+        for title, table in _main_tables(folder, column_kinds):
             starts = range(0, max(len(table), 1), _ROWS_PER_SHEET)
             for number, start in enumerate(starts, start=1):
                 suffix = "" if number == 1 else f" ({number})"
-                sheet = book.add_worksheet(Path(name).stem + suffix)
+                sheet = book.add_worksheet(title + suffix)
                 _fill(sheet, table.iloc[start : start + _ROWS_PER_SHEET])
     with zipfile.ZipFile(content, "a") as archive:
         archive.comment = _seal(archive)
@@ -62,6 +64,21 @@ def was_edited(path: Path) -> bool:
             return archive.comment != _seal(archive)
     except zipfile.BadZipFile:
         return True
+
+
+def _main_tables(
+    folder: Path, column_kinds: Mapping[str, list[str]]
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    for name in _MAIN_TABLES:
+        file = _SIMILARITY_FOLDER + name
+        if file not in column_kinds:
+            file = name
+        if file not in column_kinds:
+            continue
+        table = read_table(folder / file, column_kinds[file])
+        if name == "neighbours.csv":
+            table = table[table["rank"] <= N_NEIGHBOURS]
+        yield Path(name).stem, table
 
 
 def _seal(archive: zipfile.ZipFile) -> bytes:
