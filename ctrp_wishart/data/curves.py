@@ -74,12 +74,11 @@ class Curves:
     def areas(self) -> FloatArray:
         """Each curve's mean height over log dose, across the main range."""
         doses = self.main_range().doses
-        heights: FloatArray
         if len(doses) < 2:
-            heights = np.nanmean(self.values, axis=1)
-        else:
-            width = np.log(doses[-1] / doses[0])
-            heights = np.trapezoid(self.interpolated(doses), np.log(doses)) / width
+            means: FloatArray = np.nanmean(self.values, axis=1)
+            return means
+        width = np.log(doses[-1] / doses[0])
+        heights: FloatArray = np.trapezoid(self.interpolated(doses), np.log(doses)) / width
         return heights
 
 
