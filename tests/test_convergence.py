@@ -11,7 +11,7 @@ from sklearn.metrics import adjusted_rand_score
 import ctrp_wishart as cw
 from ctrp_wishart.models.gates import Gate
 from ctrp_wishart.models.mcmc.convergence import judge_chains
-from ctrp_wishart.models.mcmc.diagnostics import ess, r_hat
+from ctrp_wishart.models.mcmc.diagnostics import ess, mixing
 from ctrp_wishart.models.mcmc.state import Draws
 from ctrp_wishart.models.priors import posterior_target
 from ctrp_wishart.models.wishart import natural_parameters
@@ -52,8 +52,9 @@ def test_the_diagnostics_are_those_of_arviz(n_draws):
     walks = np.random.default_rng(0).normal(size=(3, n_draws)).cumsum(axis=1)
     noise = np.random.default_rng(1).normal(size=(3, n_draws)) * [[1], [1], [3]]
     for draws in (walks, walks.round(), noise):
-        assert r_hat(draws) == pytest.approx(array_stats.rhat(draws), rel=1e-3)
+        assert mixing(draws).r_hat == pytest.approx(array_stats.rhat(draws), rel=1e-3)
         assert ess(draws) == pytest.approx(array_stats.ess(draws, method="bulk"))
+        assert mixing(draws).bulk_ess == ess(draws)
 
 
 def verdict_on(shifted=None, n_independent=4):
@@ -163,7 +164,9 @@ def test_seeds_agree_on_ctrp(ctrp, k):
     assert min(adjusted_rand_score(*pair) for pair in combinations(labels, 2)) >= 0.9
 
 
-def test_longer_runs_do_not_depend_on_the_jobs(dietrich):
+def test_longer_runs_do_not_depend_on_the_jobs(dietrich, monkeypatch):
+    # One leg has 4,000 draws, so it cannot clear this bar.
+    monkeypatch.setattr("ctrp_wishart.models.mcmc.convergence.LOWEST_ESS", 10_000)
     model = cw.BayesianWishartMixture(7, n_draws=1000, random_state=0)
     alone = model.fit(dietrich.matrices).posterior_
     assert model.thinning_ > 1

@@ -16,7 +16,7 @@ from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.models.saving import load_model
 from ctrp_wishart.models.selection import fit_with_loo
-from ctrp_wishart.models.shared_starts import SharedStarts, sharing_starts
+from ctrp_wishart.models.shared_searches import SharedSearches, sharing_searches
 
 Key = TypeVar("Key", bound=Hashable)
 Model = TypeVar("Model", bound=WishartEstimator)
@@ -46,7 +46,7 @@ class Fitter:
     progress: bool = False
     checkpoints: Path | None = None
     """The folder in which finished fits are kept, and looked for."""
-    _starts: SharedStarts = field(default_factory=dict, init=False, repr=False)
+    _searches: SharedSearches = field(default_factory=dict, init=False, repr=False)
 
     def fit(self, plans: Mapping[Key, Plan[Model]], activity: str) -> dict[Key, Model]:
         """Fit the plans, starting them in their order. ``activity`` labels the progress bar."""
@@ -61,8 +61,8 @@ class Fitter:
         pending_keys = [key for key in plans if key not in fitted]
         pending = [plans[key] for key in pending_keys]
         # A cluster's workers share no memory, so each of their fits searches for itself.
-        starts = self._starts if runs_locally() else {}
-        tasks = [partial(_fit_plan, plan, self.matrices, starts) for plan in pending]
+        searches = self._searches if runs_locally() else {}
+        tasks = [partial(_fit_plan, plan, self.matrices, searches) for plan in pending]
         paths = [self._checkpoint(plan) for plan in pending]
 
         def keep(position: int, model: Model) -> None:
@@ -101,6 +101,6 @@ class Fitter:
         return self.checkpoints / f"{plan.estimator.method}-{digest[:_DIGEST_LENGTH]}.npz"
 
 
-def _fit_plan(plan: Plan[Model], matrices: FloatArray, starts: SharedStarts) -> Model:
-    with sharing_starts(starts):
+def _fit_plan(plan: Plan[Model], matrices: FloatArray, searches: SharedSearches) -> Model:
+    with sharing_searches(searches):
         return fit_with_loo(plan.estimator, matrices, plan.used_covariates)

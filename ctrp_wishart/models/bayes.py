@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 from sklearn.utils.validation import check_is_fitted
 
 from ctrp_wishart.common.checks import check_count
@@ -18,7 +18,7 @@ from ctrp_wishart.models.gates import Gate, log_gate
 from ctrp_wishart.models.items import Items, Prediction
 from ctrp_wishart.models.mcmc.chains import SAMPLERS
 from ctrp_wishart.models.mcmc.diagnostics import Loo, psis_loo
-from ctrp_wishart.models.mcmc.posterior import item_blocks, thinned
+from ctrp_wishart.models.mcmc.posterior import item_blocks, log_mean_exp, thinned
 from ctrp_wishart.models.mcmc.sampling import Request, sample_posterior
 from ctrp_wishart.models.mcmc.state import Draws, Target
 from ctrp_wishart.models.model_file import savable
@@ -251,7 +251,7 @@ class BayesianEstimator(WishartEstimator):
         log_densities = []
         for membership, log_likelihood in self._score_blocks(items, _PREDICTION_DRAWS):
             memberships.append(membership)
-            log_densities.append(logsumexp(log_likelihood, axis=0) - np.log(len(log_likelihood)))
+            log_densities.append(log_mean_exp(log_likelihood.T))
         return Prediction(np.concatenate(memberships), np.concatenate(log_densities))
 
     def _fitted_items(self) -> Items:

@@ -17,7 +17,7 @@ from ctrp_wishart.models.em_loop import MAX_DOF
 from ctrp_wishart.models.em_search import SMALL_COMPONENT, EMSearch, Optimum
 from ctrp_wishart.models.gates import Gate
 from ctrp_wishart.models.model_file import savable
-from ctrp_wishart.models.shared_starts import start_without_gate
+from ctrp_wishart.models.shared_searches import search_once
 from ctrp_wishart.models.starts import Init, given_start
 from ctrp_wishart.models.validation import seed_sequence
 from ctrp_wishart.models.wishart import LOG_DET, unpack
@@ -156,12 +156,22 @@ class EMEstimator(WishartEstimator):
 def _one_start(
     search: EMSearch, gate: Gate, patience: int, seed: np.random.SeedSequence
 ) -> Optimum:
-    optimum, rng = start_without_gate(search, patience, seed)
+    fixed_dof = None if search.fixed_dof is None else search.fixed_dof.tolist()
+    settings = ("em", search.n_components, fixed_dof, patience)
+    start = partial(_start_without_gate, search, patience)
+    optimum, rng = search_once(start, search.features, settings, seed)
     if gate.names:
         # A step of the gate costs several of the mixture's, so it joins the search late.
         optimum = search.climb(optimum.membership, gate.design, optimum.coefficients)
         optimum = search.refine(optimum, patience // _GATE_STEP_COST, rng, gate.design)
     return optimum
+
+
+def _start_without_gate(
+    search: EMSearch, patience: int, rng: np.random.Generator
+) -> tuple[Optimum, np.random.Generator]:
+    """One refined random start, and the generator with which to search on from it."""
+    return search.refine(search.from_random_start(rng), patience, rng), rng
 
 
 def _is_separated(gate: Gate, probabilities: FloatArray) -> bool:

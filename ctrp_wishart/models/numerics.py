@@ -7,10 +7,13 @@ import numpy as np
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.models.compiled import compiled
 
-# From here on, the asymptotic series of digamma and trigamma are accurate to 1e-12.
+# From here on, the asymptotic series of log Γ and its derivatives are accurate to 1e-12.
 _SERIES_FROM = 10
-# A running product is moved into the sum of logarithms before it can underflow.
-_SMALLEST_PRODUCT = 1e-200
+# One logarithm of a product is cheaper than one for each factor. It is taken before the product
+# can leave float64's range: for square roots once it passes these bounds, and else in blocks.
+_SMALLEST_PRODUCT = 1e-100
+_LARGEST_PRODUCT = 1e100
+_FACTORS_PER_LOGARITHM = 64
 # exp(x) = exp(x / 2⁶) squared six times. Below −40 it is lost beside 1 in float64.
 _SQUARINGS = 6
 _NEGLIGIBLE_EXPONENT = -40
@@ -19,22 +22,35 @@ _NEGLIGIBLE_EXPONENT = -40
 @compiled
 def cholesky_packed(packed: FloatArray, factor: FloatArray) -> float:
     """Fill the lower triangle of ``factor`` and return the log determinant, or NaN on failure."""
-    log_determinant = 0.0
     position = 0
     for row in range(len(factor)):
         for column in range(row + 1):
-            value = packed[position]
+            factor[row, column] = packed[position]
             position += 1
+    return cholesky_in_place(factor)
+
+
+@compiled
+def cholesky_in_place(matrix: FloatArray) -> float:
+    """Overwrite a lower triangle with its factor; return the log determinant, or NaN on failure."""
+    log_product = 0.0
+    product = 1.0
+    for row in range(len(matrix)):
+        for column in range(row + 1):
+            value = matrix[row, column]
             for inner in range(column):
-                value -= factor[row, inner] * factor[column, inner]
+                value -= matrix[row, inner] * matrix[column, inner]
             if column < row:
-                factor[row, column] = value / factor[column, column]
+                matrix[row, column] = value / matrix[column, column]
             elif value > 0:
-                factor[row, row] = math.sqrt(value)
-                log_determinant += math.log(value)
+                matrix[row, row] = math.sqrt(value)
             else:
                 return math.nan
-    return log_determinant
+        product *= matrix[row, row]
+        if not _SMALLEST_PRODUCT < product < _LARGEST_PRODUCT:
+            log_product += math.log(product)
+            product = 1.0
+    return 2 * (log_product + math.log(product))
 
 
 @compiled
@@ -56,10 +72,28 @@ def log_multigamma(a: float, p: int) -> float:
     """log Γ_p(a) = p(p − 1)/4 · log π + the sum over j < p of log Γ(a − j/2)."""
     total = p * (p - 1) / 4 * math.log(math.pi)
     for j in range(0, p - 1, 2):  # Legendre's duplication formula takes two terms at once.
-        total += math.lgamma(2 * a - j - 1) + (2 - 2 * a + j) * math.log(2) + math.log(math.pi) / 2
+        total += log_gamma(2 * a - j - 1) + (2 - 2 * a + j) * math.log(2) + math.log(math.pi) / 2
     if p % 2:
-        return total + math.lgamma(a - (p - 1) / 2)
+        return total + log_gamma(a - (p - 1) / 2)
     return total
+
+
+@compiled
+def log_gamma(x: float) -> float:
+    """log Γ(x) for x > 0, in half the time of numba's.
+
+    By recurrence, then Stirling's series (Abramowitz and Stegun, 6.1.41).
+    """
+    total = math.log(2 * math.pi) / 2
+    if 0 < x < _SERIES_FROM:
+        product = 1.0
+        while x < _SERIES_FROM:
+            product *= x
+            x += 1
+        total -= math.log(product)
+    s = 1 / (x * x)
+    series = 1 / 12 - s * (1 / 360 - s * (1 / 1260 - s * (1 / 1680 - s / 1188)))
+    return total + (x - 0.5) * math.log(x) - x + series * s * x
 
 
 @compiled
@@ -138,14 +172,13 @@ def normalise_columns(scores: FloatArray) -> float:
     totals = np.empty(scores.shape[1])
     softmax_columns(scores, highest, totals)
     total = 0.0
-    product = 1.0  # One logarithm of a product is cheaper than one for each item.
-    for item in range(len(totals)):
-        total += highest[item]
-        product *= totals[item]
-        if product < _SMALLEST_PRODUCT:
-            total -= math.log(product)
-            product = 1.0
-    return total - math.log(product)
+    for start in range(0, len(totals), _FACTORS_PER_LOGARITHM):
+        product = 1.0
+        for item in range(start, min(start + _FACTORS_PER_LOGARITHM, len(totals))):
+            total += highest[item]
+            product *= totals[item]
+        total -= math.log(product)
+    return total
 
 
 @compiled
@@ -160,8 +193,12 @@ def evaluate_gate(coefficients: FloatArray, design: FloatArray, gate: FloatArray
 def _exp_of_negative(x: float) -> float:
     """exp to within 1e-13, by a series and squaring: unlike the library's, it vectorises."""
     y = x * (1 / 2**_SQUARINGS)
-    tail = 1 / 120 + y * (1 / 720 + y * (1 / 5040 + y * (1 / 40320 + y / 362880)))
-    value = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * tail))))
+    # Grouped by powers of y², the terms do not wait for each other.
+    square = y * y
+    head = 1 + y + square * (1 / 2 + y * (1 / 6))
+    middle = 1 / 24 + y * (1 / 120) + square * (1 / 720 + y * (1 / 5040))
+    tail = 1 / 40320 + y * (1 / 362880)
+    value = head + square * square * (middle + square * square * tail)
     for _ in range(_SQUARINGS):
         value *= value
     return value if x > _NEGLIGIBLE_EXPONENT else 0.0

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from ctrp_wishart.common.types import FloatArray
-from ctrp_wishart.models.mcmc.diagnostics import ess, r_hat
+from ctrp_wishart.models.mcmc.diagnostics import ess, mixing
 from ctrp_wishart.models.parameters import named_parameters
 
 _INTERVAL = (0.025, 0.975)
@@ -19,13 +19,14 @@ def summary_table(posterior: Mapping[str, FloatArray], covariate_names: list[str
     rows = []
     for name, draws in named_parameters(posterior, covariate_names):
         low, high = np.quantile(draws, _INTERVAL)
+        r_hat, bulk_ess = mixing(draws)
         statistics = {
             "mean": draws.mean(),
             "sd": draws.std(),
             "low": low,
             "high": high,
-            "r_hat": r_hat(draws),
-            "ess_bulk": ess(draws),
+            "r_hat": r_hat,
+            "ess_bulk": bulk_ess,
             "ess_tail": ess(draws, "tail"),
         }
         rows.append(name | statistics)

@@ -66,7 +66,7 @@ def fit_models(covariates: Covariates, settings: Settings, fitter: Fitter) -> Fi
     needed += [key for key in asked if key not in needed]
     plans = {
         (method, k): Plan(make_estimator(method, k, settings), covariates.values)
-        for method, k in _one_sampler_first(needed)
+        for method, k in sorted(needed, key=_place_in_queue)
     }
     fitted = fitter.fit(plans, "Fitting")
 
@@ -74,10 +74,11 @@ def fit_models(covariates: Covariates, settings: Settings, fitter: Fitter) -> Fi
     return Fits(models={key: fitted[key] for key in asked}, mixtures=mixtures, skipped=skipped)
 
 
-def _one_sampler_first(keys: list[MethodAndK]) -> list[MethodAndK]:
-    """The sampler takes long to compile. Started first, it does so while other cores run EM."""
-    samplers = [(method, k) for method, k in keys if is_bayesian(method)]
-    if not samplers:
-        return keys
-    first = samplers[-1]
-    return [first] + [key for key in keys if key != first]
+def _place_in_queue(key: MethodAndK) -> tuple[bool, bool, int]:
+    """EM goes first, since the sampler may still be compiling.
+
+    Experts follow the mixtures whose searches they share. Long fits start before short ones, so
+    that the cores finish together.
+    """
+    method, k = key
+    return is_bayesian(method), ESTIMATORS[method].uses_covariates, -k

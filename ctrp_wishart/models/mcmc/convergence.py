@@ -7,7 +7,7 @@ from scipy.special import multigammaln
 
 from ctrp_wishart.common.thresholds import HIGHEST_R_HAT, LOWEST_ESS
 from ctrp_wishart.common.types import FloatArray, IntArray
-from ctrp_wishart.models.mcmc.diagnostics import ess, r_hat
+from ctrp_wishart.models.mcmc.diagnostics import mixing
 from ctrp_wishart.models.mcmc.state import INTERCEPT, Draws, Target
 from ctrp_wishart.models.wishart import COUNT
 
@@ -36,13 +36,13 @@ def judge_chains(target: Target, draws: Draws, n_chains: int, n_independent: int
     occupied = np.flatnonzero(typical_sizes >= least_size)
 
     watched = [values.reshape(n_chains, -1) for values in _watched(target, draws, occupied)]
-    independent = [values[:n_independent] for values in watched]
-    r_hats = [r_hat(values) for values in independent]
+    independent = [mixing(values[:n_independent]) for values in watched]
+    r_hats = [each.r_hat for each in independent]
     if n_independent < n_chains:
-        r_hats += [r_hat(values) for values in watched]
+        r_hats += [mixing(values).r_hat for values in watched]
     return Verdict(
         max_r_hat=float(np.nanmax(r_hats)),
-        min_ess=float(np.nanmin([ess(values) for values in independent])),
+        min_ess=float(np.nanmin([each.bulk_ess for each in independent])),
         n_empty=len(typical_sizes) - len(occupied),
     )
 

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from arviz_stats.base import array_stats
-from scipy.special import logsumexp, ndtri
+from scipy.special import ndtri
 
 from ctrp_wishart.common.thresholds import HIGH_PARETO_K
 from ctrp_wishart.common.types import FloatArray
+from ctrp_wishart.models.mcmc.posterior import log_mean_exp
 from ctrp_wishart.models.mcmc.psis import smoothed_log_weights
 from ctrp_wishart.models.model_file import savable
 
@@ -16,6 +19,8 @@ from ctrp_wishart.models.model_file import savable
 _TAIL_PROBABILITY = 0.05
 # Turns ranks into quantiles that stay clear of 0 and 1.
 _BLOM_OFFSET = 3 / 8
+# The draws of so many items stay in the processor's cache.
+_ITEMS_AT_ONCE = 32
 
 
 @savable
@@ -82,27 +87,37 @@ def psis_loo(log_likelihood_blocks: Iterable[FloatArray]) -> Loo:
     pointwise = []
     pareto_k = []
     for block in log_likelihood_blocks:
-        by_item = np.ascontiguousarray(block.T)
-        falling = np.flip(np.sort(by_item, axis=1), axis=1)
-        log_weights, shapes = smoothed_log_weights(falling)
-        log_weighted_sum = logsumexp(log_weights + falling, axis=1)
-        pointwise.append(log_weighted_sum - logsumexp(log_weights, axis=1))
-        pareto_k.append(shapes)
+        for first in range(0, block.shape[1], _ITEMS_AT_ONCE):
+            by_item = block[:, first : first + _ITEMS_AT_ONCE].T.copy()
+            by_item.sort(axis=1)
+            falling = np.flip(by_item, axis=1)
+            log_weights, shapes = smoothed_log_weights(falling)
+            pointwise.append(log_mean_exp(log_weights + falling) - log_mean_exp(log_weights))
+            pareto_k.append(shapes)
     return Loo(np.concatenate(pointwise), np.concatenate(pareto_k))
 
 
-def r_hat(draws: FloatArray) -> float:
-    """R-hat of (chain, draw) values; NaN for a constant. One chain is judged by its halves."""
+class Mixing(NamedTuple):
+    """How well the chains explore one quantity. Both are NaN for a constant."""
+
+    r_hat: float
+    bulk_ess: float
+
+
+def mixing(draws: FloatArray) -> Mixing:
+    """The diagnostics of (chain, draw) values. One chain's R-hat is that of its halves."""
     if np.ptp(draws) == 0:
-        return np.nan
-    if len(draws) == 1:
-        half = draws.size // 2
-        draws = draws[:, : 2 * half].reshape(2, half)
+        return Mixing(np.nan, np.nan)
     halves = _split(draws)
-    of_bulk = array_stats.rhat(_normal_scores(halves), method="identity")
+    scores = _normal_scores(halves)
+    bulk_ess = float(array_stats.ess(scores, method="identity"))
+    if len(draws) == 1:
+        halves = _split(halves)
+        scores = _split(scores)
+    of_bulk = array_stats.rhat(scores, method="identity")
     distances = np.abs(halves - np.median(halves))
     of_tails = array_stats.rhat(_normal_scores(distances), method="identity")
-    return float(np.fmax(of_bulk, of_tails))
+    return Mixing(float(np.fmax(of_bulk, of_tails)), bulk_ess)
 
 
 def ess(draws: FloatArray, method: str = "bulk") -> float:
@@ -127,6 +142,14 @@ def _split(draws: FloatArray) -> FloatArray:
 def _normal_scores(draws: FloatArray) -> FloatArray:
     """Rank normalisation (Vehtari and others, 2021), as in arviz-stats but with a quicker sort."""
     _, places, counts = np.unique(draws, return_inverse=True, return_counts=True)
-    mean_ranks = counts.cumsum() - (counts - 1) / 2
-    scores: FloatArray = ndtri((mean_ranks - _BLOM_OFFSET) / (draws.size + 1 - 2 * _BLOM_OFFSET))
-    return scores[places].reshape(draws.shape)
+    # Tied draws share their mean rank, which is a whole number of halves.
+    doubled_ranks = 2 * counts.cumsum() - (counts - 1)
+    scores: FloatArray = _scores_by_doubled_rank(draws.size)[doubled_ranks][places]
+    return scores.reshape(draws.shape)
+
+
+@lru_cache(maxsize=4)
+def _scores_by_doubled_rank(n_draws: int) -> FloatArray:
+    ranks = np.arange(2 * n_draws + 1) / 2
+    scores: FloatArray = ndtri((ranks - _BLOM_OFFSET) / (n_draws + 1 - 2 * _BLOM_OFFSET))
+    return scores

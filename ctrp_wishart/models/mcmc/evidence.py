@@ -13,22 +13,22 @@ The evidence is the likelihood times the prior over this posterior. Σ and the p
 The last line is the same for every cluster and every ν, so it is left out.
 """
 
-import numpy as np
-
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.models.compiled import compiled
 from ctrp_wishart.models.mcmc.state import Target
-from ctrp_wishart.models.numerics import cholesky_packed, log_multigamma
+from ctrp_wishart.models.numerics import cholesky_in_place, log_multigamma
 from ctrp_wishart.models.wishart import COUNT, LOG_DET
 
 
 @compiled
 def factor_posterior(target: Target, sums: FloatArray, factor: FloatArray) -> float:
     """Put the Cholesky factor of one cluster's Ψ* into ``factor``, and return log|Ψ*|."""
-    packed = np.empty(len(target.scale))
-    for index in range(len(packed)):
-        packed[index] = target.scale[index] + sums[index]
-    return cholesky_packed(packed, factor)
+    position = 0
+    for row in range(target.p):
+        for column in range(row + 1):
+            factor[row, column] = target.scale[position] + sums[position]
+            position += 1
+    return cholesky_in_place(factor)
 
 
 @compiled

@@ -30,9 +30,17 @@ def draw_labels(target: Target, state: State, rng: np.random.Generator) -> None:
     scores = state.scores
     labels = state.labels
     for item in range(len(labels)):
-        label = row_at_quantile(scores, item, rng.random())
-        if label != labels[item]:
-            move_item(target, state, item, label)
+        # An item's own label is tried first, since most items stay.
+        own = labels[item]
+        remaining = rng.random() - scores[own, item]
+        if remaining <= 0:
+            continue
+        for k in range(len(scores)):
+            if k != own:
+                remaining -= scores[k, item]
+                if remaining <= 0:
+                    move_item(target, state, item, k)
+                    break
 
 
 @compiled

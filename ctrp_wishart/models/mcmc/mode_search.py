@@ -7,6 +7,7 @@ the highest mode, since a mode that only one of many reaches suggests others tha
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.models.mcmc.label_moves import draw_labels_collapsed
 from ctrp_wishart.models.mcmc.state import Draws, Target, initial_state
 from ctrp_wishart.models.mcmc.variational import climb
+from ctrp_wishart.models.shared_searches import search_once
 from ctrp_wishart.models.starts import Divergences, one_hot, random_start
 from ctrp_wishart.models.wishart import ENTRIES, LOG_DET, unpack
 
@@ -105,28 +107,26 @@ class ModeSearch:
     """The search on one posterior. ``kinds`` is as ``component_kinds`` gives it."""
 
     def __init__(self, target: Target, kinds: IntArray, fixed_dof: FloatArray | None) -> None:
-        self._target = target
+        # Without the gate, a mixture and its experts make the same search, and can share it.
+        self._target = target._replace(experts=False)
         self._kinds = kinds
         self._n = target.features.shape[1]
         self._n_components = len(kinds)
         self._first_dof = np.full(len(kinds), 3.0 * target.p) if fixed_dof is None else fixed_dof
         self._divergences = Divergences(unpack(target.features[ENTRIES].T), target.features)
 
-    def survey(self, n_chains: int, n_warmup: int, rng: np.random.Generator) -> Survey:
+    def survey(self, n_chains: int, n_warmup: int, seed: np.random.SeedSequence) -> Survey:
         """Send out scouts until enough agree, and one for each chain, or the budget is spent."""
         patience = min(
             _PATIENCE_PER_COMPONENT * self._n_components, n_warmup // _WARMUP_PER_FRUITLESS_MOVE
         )
-        affordable = _MOST_WORK // (self._n * self._n_components**2)
-        n_scouts = int(np.clip(affordable, 2 * _SCOUTS_TO_AGREE, _MOST_SCOUTS))
-        survey = Survey([], [])
-        for _ in range(n_scouts):
-            passed = self._scout(patience, rng)
-            ends = _highest_first([*survey.ends, *_highest_first(passed)[:1]])
-            survey = Survey(self.distinct([*survey.modes, *passed]), ends)
-            if survey.n_agreeing >= max(_SCOUTS_TO_AGREE, n_chains):
-                break
-        return survey
+        n_to_agree = max(_SCOUTS_TO_AGREE, n_chains)
+        target = self._target
+        of_scales = (target.scale_dof, target.scale.tolist())
+        of_dof = (target.fixed_dof, self._first_dof.tolist(), target.dof_shape, target.dof_rate)
+        settings = ("modes", patience, n_to_agree, of_scales, of_dof, target.concentration.tolist())
+        send_scouts = partial(self._send_scouts, patience, n_to_agree)
+        return search_once(send_scouts, target.features, settings, seed)
 
     def climb_from(
         self, membership: FloatArray, dof: FloatArray | None = None, to_beat: float = -np.inf
@@ -166,6 +166,18 @@ class ModeSearch:
                 modes.append(mode)
             places.append(place)
         return modes, np.bincount(places, minlength=len(modes))
+
+    def _send_scouts(self, patience: int, n_to_agree: int, rng: np.random.Generator) -> Survey:
+        affordable = _MOST_WORK // (self._n * self._n_components**2)
+        n_scouts = int(np.clip(affordable, 2 * _SCOUTS_TO_AGREE, _MOST_SCOUTS))
+        survey = Survey([], [])
+        for _ in range(n_scouts):
+            passed = self._scout(patience, rng)
+            ends = _highest_first([*survey.ends, *_highest_first(passed)[:1]])
+            survey = Survey(self.distinct([*survey.modes, *passed]), ends)
+            if survey.n_agreeing >= n_to_agree:
+                break
+        return survey
 
     def _scout(self, patience: int, rng: np.random.Generator) -> list[Mode]:
         """The high modes that one scout passes."""

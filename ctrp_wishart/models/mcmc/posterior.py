@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.models.compiled import compiled
 from ctrp_wishart.models.mcmc.state import Draws, Target, component_kinds
-from ctrp_wishart.models.numerics import add_product, softmax_columns
+from ctrp_wishart.models.numerics import add_product, normalise_columns, softmax_columns
 from ctrp_wishart.models.wishart import COUNT
 
 # Bounds the memory that a (draws, items) table of log-likelihoods takes.
@@ -84,6 +84,13 @@ def thinned(n_draws: int, most: int) -> IntArray:
     return np.arange(0, n_draws, math.ceil(n_draws / most))
 
 
+def log_mean_exp(logs: FloatArray) -> FloatArray:
+    """The log of each row's mean of exp, for finite values. scipy's takes five times as long."""
+    highest = logs.max(axis=1, keepdims=True)
+    log_means: FloatArray = highest.ravel() + np.log(np.exp(logs - highest).mean(axis=1))
+    return log_means
+
+
 def average_membership(
     natural: FloatArray, coefficients: FloatArray, features: FloatArray, design: FloatArray
 ) -> FloatArray:
@@ -128,9 +135,13 @@ def _score_draws(
     joint_highest = np.empty(n_items)
     joint_reciprocal = np.empty(n_items)
     for draw in range(n_draws):
-        scores.fill(0.0)
-        add_product(coefficients[draw], design, scores)
-        softmax_columns(scores, gate_highest, gate_reciprocal)
+        if len(design) == 1:  # Without covariates, all items have the same gate.
+            gate_highest.fill(normalise_columns(coefficients[draw].copy()))
+            gate_reciprocal.fill(1.0)
+        else:
+            scores.fill(0.0)
+            add_product(coefficients[draw], design, scores)
+            softmax_columns(scores, gate_highest, gate_reciprocal)
 
         scores.fill(0.0)
         add_product(coefficients[draw], design, scores)

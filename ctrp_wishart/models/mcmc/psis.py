@@ -10,8 +10,7 @@ which takes longer than the sampling itself.
 import math
 
 import numpy as np
-from scipy.special import softmax
-from scipy.stats import genpareto
+from scipy.special import boxcox1p, softmax
 
 from ctrp_wishart.common.types import FloatArray
 
@@ -21,7 +20,7 @@ _DRAWS_PER_TAIL_DRAW = 5
 # Their weak prior, which steadies k in short tails: as if 10 more values had a shape of 0.5.
 _PRIOR_SHAPE = 0.5
 _PRIOR_VALUES = 10
-# Zhang and Stephens's grid of rates: its least size, and its spread in first quartiles.
+# The grid of rates: its least size, as in arviz-stats, and its spread in first quartiles.
 _FEWEST_GRID_POINTS = 30
 _GRID_QUARTILES = 3
 
@@ -40,7 +39,8 @@ def smoothed_log_weights(log_likelihood: FloatArray) -> tuple[FloatArray, FloatA
     levels = (np.arange(n_tail) + 0.5) / n_tail
     with np.errstate(all="ignore"):
         shape, scale = _fit_pareto(np.exp(log_weights[:, tail_start:]) - cutoff)
-        quantiles = genpareto.ppf(levels, shape, scale=scale)
+        # The generalised Pareto's quantile is scale · ((1 − level)^−k − 1) / k.
+        quantiles = scale * boxcox1p(levels / (1 - levels), shape)
         tails = np.minimum(np.log(cutoff + quantiles), 0)  # None above the largest raw weight.
     fitted = np.isfinite(tails).all(axis=1)
     log_weights[fitted, tail_start:] = tails[fitted]
@@ -51,7 +51,7 @@ def _fit_pareto(tails: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Zhang and Stephens's (2009) estimates from rising rows: a column of k, and one of scales.
 
     Given the rate −k / scale, the likeliest k has a closed form. The rate is the average of a grid,
-    weighted by the likelihood at that k.
+    weighted by the likelihood at that k. Our k has Vehtari's sign, the opposite of theirs.
     """
     n = tails.shape[1]
     largest = tails[:, [n - 1]]
@@ -60,7 +60,8 @@ def _fit_pareto(tails: FloatArray) -> tuple[FloatArray, FloatArray]:
     offsets = 1 - np.sqrt(n_grid / (np.arange(n_grid) + 0.5))
     rates = 1 / largest + offsets / (_GRID_QUARTILES * first_quartile)
 
-    shapes = np.log1p(-rates[:, :, None] * tails[:, None, :]).mean(axis=2)
+    # The grid only sets weights, so it does without log1p, which is far slower.
+    shapes = np.log(1 - rates[:, :, None] * tails[:, None, :]).mean(axis=2)
     log_likelihoods = n * (np.log(-rates / shapes) - shapes - 1)
     rate = (rates * softmax(log_likelihoods, axis=1)).sum(axis=1, keepdims=True)
 

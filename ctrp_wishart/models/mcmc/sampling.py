@@ -122,8 +122,7 @@ class _Run:
         self._kinds = component_kinds(target, request.fixed_dof)
         self._search = ModeSearch(target, self._kinds, request.fixed_dof)
         search_seed, *chain_seeds = request.seed.spawn(1 + request.n_chains)
-        search_rng = np.random.default_rng(search_seed)
-        self.survey = self._search.survey(request.n_chains, request.n_warmup, search_rng)
+        self.survey = self._search.survey(request.n_chains, request.n_warmup, search_seed)
 
         if request.given_start is None:
             self._origins = self.survey.origins()[: request.n_chains]

@@ -33,8 +33,8 @@ Source
 ------
 Dealing items in turn is the sequentially allocated merge-split sampler of Dahl (2003), published
 as Dahl and Newcomb (2022), https://doi.org/10.1080/00949655.2021.1998502. Theirs is for an
-unbounded number of clusters, and has separate splits and merges around two anchor items. With K
-fixed, a component may be empty, so one proposal serves for both and needs no anchors.
+unbounded number of clusters, and has separate splits and merges. With K fixed, a component may be
+empty, so one proposal serves for both.
 """
 
 import math

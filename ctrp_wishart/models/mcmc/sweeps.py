@@ -22,6 +22,7 @@ from ctrp_wishart.models.mcmc.label_moves import (
 from ctrp_wishart.models.mcmc.scale_move import draw_precision, set_dof_terms
 from ctrp_wishart.models.mcmc.split_merge import split_merge
 from ctrp_wishart.models.mcmc.state import Draws, State, Target
+from ctrp_wishart.models.numerics import evaluate_gate
 from ctrp_wishart.models.wishart import COUNT
 
 # A split-merge proposal costs many sweeps, and is seldom accepted.
@@ -29,8 +30,9 @@ _SPLIT_MERGE_PERIOD = 200
 # The collapsed draw of the labels is costly too, and matters where few items make small clusters.
 # Its period is 1 + n² / this: every sweep for up to 31 items, and every 140th for 374.
 _COLLAPSED_PERIOD_DIVISOR = 1000
-# From this many items on, moving the gate is half of a sweep's cost, and is done every other time.
+# From this many items on, moving the gate costs more than the rest of a sweep, so it has a period.
 _MANY_ITEMS = 200
+_GATE_PERIOD = 3
 # A random walk in one dimension loses little anywhere between 0.3 and 0.5.
 _DOF_ACCEPTANCE = 0.35
 
@@ -43,7 +45,7 @@ def collapsed_sweeps(
     n_components = len(state.dof)
     factor = np.empty((target.p, target.p))
     collapsed_period = 1 + len(state.labels) ** 2 // _COLLAPSED_PERIOD_DIVISOR
-    gate_period = 2 if len(state.labels) >= _MANY_ITEMS else 1
+    gate_period = _GATE_PERIOD if len(state.labels) >= _MANY_ITEMS else 1
     gate_normaliser = 0.0  # It depends on β alone, so it holds until the gate moves again.
     for row in range(len(draws.dof)):
         iteration = first + row
@@ -54,8 +56,10 @@ def collapsed_sweeps(
 
         if not target.experts:
             draw_weights(target, state, rng)
-        elif row == 0 or iteration % gate_period == 0:
+        elif iteration % gate_period == 0:
             gate_normaliser = hamiltonian_gate(target, state, iteration, n_warmup, rng)
+        elif row == 0:
+            gate_normaliser = evaluate_gate(state.coefficients, target.design, state.scores)
 
         for k in range(n_components):
             log_det = factor_posterior(target, state.sums[k], factor)
