@@ -3,12 +3,20 @@
 import numpy as np
 import pandas as pd
 import pytest
+from rdkit import Chem
+from rdkit.Chem import rdFingerprintGenerator
+from rdkit.DataStructs import BulkTanimotoSimilarity
 from scipy.cluster.hierarchy import cut_tree, linkage
 
 import ctrp_wishart as cw
 from ctrp_wishart.analysis import memory
+from ctrp_wishart.common import blocks
+from ctrp_wishart.data.principal_axes import principal_axes
+from ctrp_wishart.data.structures import structure_similarity
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.baselines import cut
+from ctrp_wishart.similarity import kernels
+from ctrp_wishart.similarity.correlation import correlation_view
 
 
 @pytest.mark.parametrize("run", [cw.relate, cw.analyze])
@@ -47,3 +55,53 @@ def test_cuts_made_together_equal_those_made_one_by_one():
     assert [k for _, k in cuts] == [1, 5, 12, 3]
     for (_, k), labels in cuts.items():
         assert labels.tolist() == cut_tree(tree, n_clusters=k).ravel().tolist()
+
+
+N_BEYOND_TWO_BLOCKS = 300
+
+
+def test_correlations_in_blocks_equal_those_of_pandas():
+    rng = np.random.default_rng(0)
+    values = pd.DataFrame(rng.normal(size=(80, N_BEYOND_TWO_BLOCKS)))
+    values = values.mask(rng.random(values.shape) < 0.1)
+    np.testing.assert_allclose(correlation_view(values), values.corr(), atol=1e-12)
+
+
+def test_structures_in_blocks_score_as_rdkit_scores_each_pair():
+    smiles = [f"{'C' * (1 + n % 20)}c1ccccc1{'OC' * (n // 20)}" for n in range(N_BEYOND_TWO_BLOCKS)]
+    molecules = [Chem.MolFromSmiles(text) for text in smiles]
+    morgan = rdFingerprintGenerator.GetMorganGenerator(radius=2, fpSize=4096)
+    atom_pairs = rdFingerprintGenerator.GetAtomPairGenerator(fpSize=4096)
+    bits = [morgan.GetFingerprint(molecule) for molecule in molecules]
+    counts = [atom_pairs.GetCountFingerprint(molecule) for molecule in molecules]
+    by_bits = np.array([BulkTanimotoSimilarity(one, bits) for one in bits])
+    by_counts = np.array([BulkTanimotoSimilarity(one, counts) for one in counts])
+    np.testing.assert_allclose(structure_similarity(smiles), (by_bits + by_counts) / 2)
+
+
+def test_a_kernel_is_inverted_and_blended_in_blocks_as_it_is_whole(monkeypatch):
+    kernel = np.corrcoef(np.random.default_rng(0).normal(size=(N_BEYOND_TWO_BLOCKS, 40)))
+    inverse = np.linalg.inv(kernel + 2 * np.eye(len(kernel)))
+    np.testing.assert_allclose(kernels.shifted_inverse(kernel, 2), inverse, atol=1e-12)
+    in_blocks = kernels.blended_with_neighbours(kernel)
+    monkeypatch.setattr(blocks, "_ROWS_PER_BLOCK", len(kernel))
+    np.testing.assert_allclose(in_blocks, kernels.blended_with_neighbours(kernel), atol=1e-12)
+
+
+def test_single_precision_mends_a_kernel_to_five_decimals(monkeypatch):
+    scores = np.random.default_rng(0).uniform(0, 0.5, (N_BEYOND_TWO_BLOCKS, N_BEYOND_TWO_BLOCKS))
+    scores = (scores + scores.T) / 2
+    np.fill_diagonal(scores, 1)
+    eigenvalues, eigenvectors = np.linalg.eigh(scores)
+    clipped = eigenvectors * eigenvalues.clip(0) @ eigenvectors.T
+    monkeypatch.setattr(kernels, "_MOST_DRUGS_IN_DOUBLE_PRECISION", 0)
+    np.testing.assert_allclose(kernels.as_kernel(scores), clipped, atol=1e-5)
+
+
+@pytest.mark.parametrize("shape", [(30, 200), (200, 30)])
+def test_the_first_principal_axes_are_those_of_the_whole_decomposition(shape):
+    table = np.random.default_rng(0).normal(size=shape)
+    axes, squares = principal_axes(table, 3)
+    _, singular_values, expected = np.linalg.svd(table)
+    np.testing.assert_allclose(squares, singular_values[:3] ** 2)
+    np.testing.assert_allclose(np.abs(expected[:3] @ axes), np.eye(3), atol=1e-9)

@@ -98,6 +98,7 @@ def relate_with_scores(
 
     steps = OptionalSteps()
     targets = predict_targets(scorer.target_kernel(similarity), combined, drugs)
+    del scorer  # Its kernel takes a hundred megabytes with thousands of drugs.
     if targets.empty:
         steps.skipped["targets"] = "No drug has a known target. Give targets with --drugs."
     related = Related(
@@ -118,6 +119,6 @@ def _find_families(
 ) -> pd.DataFrame:
     labels = family_labels(drug_tree(combined), scorer.typical_samples)
     rng = np.random.default_rng(seed)
-    trees = (drug_tree(scorer.resampled(rng)) for _ in range(n_resamples))
+    trees = map(drug_tree, scorer.resampled(n_resamples, rng))
     refits = [family_labels(tree, scorer.typical_samples) for tree in trees]
     return family_table(labels, refits, drug_ids)

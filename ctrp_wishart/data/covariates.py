@@ -8,6 +8,7 @@ import pandas as pd
 
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import COVARIATE_PREFIX
+from ctrp_wishart.data.principal_axes import principal_axes
 from ctrp_wishart.data.status import is_experimental
 from ctrp_wishart.data.structures import fingerprints, tanimoto
 from ctrp_wishart.errors import DataWarning, InputError, some_of
@@ -132,11 +133,8 @@ class CovariateTransform:
         if self.structure == "tanimoto":
             spreads = features.std(axis=0, ddof=1)
             spreads[spreads == 0] = 1
-        first_axis = np.linalg.svd((features - centre) / spreads, full_matrices=False).Vh[0]
-
-        # An axis has no sign of its own; its largest entry is made positive on every machine.
-        largest_entry = first_axis[np.abs(first_axis).argmax()]
-        loadings = first_axis * np.sign(largest_entry) / spreads
+        axes, _ = principal_axes((features - centre) / spreads, n_axes=1)
+        loadings = axes[:, 0] / spreads
         self.loadings = loadings.tolist()
         self.offset = float(centre @ loadings)
 

@@ -6,11 +6,13 @@ from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from pandas.api.typing import NAType
 from rdkit import Chem, rdBase
 from rdkit.Chem import rdFingerprintGenerator
 from scipy import sparse
 
+from ctrp_wishart.common.blocks import mirror_upper_half, row_blocks
 from ctrp_wishart.common.types import FloatArray, IntArray
 
 SmilesCell: TypeAlias = str | float | NAType | None
@@ -23,22 +25,22 @@ _SIMILARITY_BITS = 4096
 _SIMILARITY_RADIUS = 2
 # Features that more drugs than this share are faster to multiply as a dense matrix.
 _COMMON_SHARE = 0.05
+# More than an analysis has, since its stages each go through all structures in turn.
+_STRUCTURES_REMEMBERED = 20_000
 # A CXSMILES ends in an extension between bars, whose commas and semicolons part no list.
 _CXSMILES = re.compile(r"[^\s,;|]+\s+\|[^|]*\|")
 
 
 def parse_smiles(text: SmilesCell) -> Chem.Mol | None:
     """The largest fragment of the first listed structure, so that salts drop; else None."""
-    if not isinstance(text, str) or not text.strip():
-        return None
-    molecule = _parse(text)
+    molecule = _parse(text) if isinstance(text, str) else None
     if molecule is None:
         return None
     # A copy, since drawing a molecule changes it and the cache keeps the original.
     return Chem.Mol(molecule)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_STRUCTURES_REMEMBERED)
 def _parse(text: str) -> Chem.Mol | None:
     extended = _CXSMILES.match(text.strip())
     first_listed = re.split(r"[,;|]", text)[0].strip()
@@ -54,15 +56,28 @@ def _parse(text: str) -> Chem.Mol | None:
 
 def fingerprints(smiles: Iterable[SmilesCell]) -> FloatArray:
     """Morgan bits of radius 3, one row per drug; NaN where the SMILES is unreadable."""
+    texts = list(smiles)
+    bits = np.full((len(texts), _COVARIATE_BITS), np.nan)
+    for row, text in _readable(texts).items():
+        bits[row] = _covariate_bits(text)
+    return bits
+
+
+def _readable(texts: list[SmilesCell]) -> dict[int, str]:
+    """By position, the cells that hold a structure."""
+    return {
+        row: text
+        for row, text in enumerate(texts)
+        if isinstance(text, str) and _parse(text) is not None
+    }
+
+
+@lru_cache(maxsize=_STRUCTURES_REMEMBERED)
+def _covariate_bits(text: str) -> IntArray:
     generator = rdFingerprintGenerator.GetMorganGenerator(
         radius=_COVARIATE_RADIUS, fpSize=_COVARIATE_BITS
     )
-    texts = list(smiles)
-    bits = np.full((len(texts), _COVARIATE_BITS), np.nan)
-    for row, text in enumerate(texts):
-        molecule = parse_smiles(text)
-        if molecule is not None:
-            bits[row] = generator.GetFingerprintAsNumPy(molecule)
+    bits: IntArray = generator.GetFingerprintAsNumPy(_parse(text))
     return bits
 
 
@@ -78,35 +93,50 @@ def structure_similarity(smiles: Iterable[SmilesCell]) -> FloatArray:
 
     Drugs × drugs, NaN where a SMILES is unreadable.
     """
-    molecules = [parse_smiles(text) for text in smiles]
-    readable = [row for row, molecule in enumerate(molecules) if molecule is not None]
+    texts = list(smiles)
+    readable = _readable(texts)
+    if not readable:
+        return np.full((len(texts), len(texts)), np.nan)
     morgan = rdFingerprintGenerator.GetMorganGenerator(
         radius=_SIMILARITY_RADIUS, fpSize=_SIMILARITY_BITS
     )
     atom_pairs = rdFingerprintGenerator.GetAtomPairGenerator(fpSize=_SIMILARITY_BITS)
-    similarity = np.full((len(molecules), len(molecules)), np.nan)
-    if readable:
-        bits = [morgan.GetFingerprintAsNumPy(molecules[row]) for row in readable]
-        counts = [atom_pairs.GetCountFingerprintAsNumPy(molecules[row]) for row in readable]
-        indices = _count_tanimoto(np.array(bits)) + _count_tanimoto(np.array(counts))
-        similarity[np.ix_(readable, readable)] = indices / 2
+    bits = np.zeros((len(texts), _SIMILARITY_BITS), dtype=np.int32)
+    counts = np.zeros_like(bits)
+    for row, text in readable.items():
+        bits[row] = morgan.GetFingerprintAsNumPy(_parse(text))
+        counts[row] = atom_pairs.GetCountFingerprintAsNumPy(_parse(text))
+
+    similarity = _count_tanimoto(bits)
+    similarity += _count_tanimoto(counts)
+    similarity /= 2
+    unreadable = [row for row in range(len(texts)) if row not in readable]
+    similarity[unreadable] = np.nan
+    similarity[:, unreadable] = np.nan
     return similarity
 
 
-def _count_tanimoto(counts: IntArray) -> FloatArray:
+def _count_tanimoto(counts: NDArray[np.int32]) -> FloatArray:
     """Σ min / Σ max for all pairs of rows; 0 for two rows without a feature."""
     features = _as_bits(counts)
     is_common = features.sum(axis=0) > _COMMON_SHARE * len(counts)
     common = features[:, is_common].toarray()
-    rare = features[:, ~is_common]
-    in_both = (common @ common.T + (rare @ rare.T).toarray()).astype(float)
-    totals = np.diag(in_both)
-    in_either = totals[:, np.newaxis] + totals - in_both
-    indices: FloatArray = in_both / np.maximum(in_either, 1)
+    rare = features[:, ~is_common].tocsr()
+    rare_by_feature = rare.T.tocsr()
+    totals = counts.sum(axis=1, dtype=float)
+
+    indices = np.zeros((len(counts), len(counts)))
+    for rows in row_blocks(len(counts)):
+        later = slice(rows.start, None)
+        in_both = common[rows] @ common[later].T
+        in_both += (rare[rows] @ rare_by_feature).toarray()[:, later]
+        in_either = totals[rows, np.newaxis] + totals[later] - in_both
+        indices[rows, later] = in_both / np.maximum(in_either, 1)
+    mirror_upper_half(indices)
     return indices
 
 
-def _as_bits(counts: IntArray) -> sparse.csc_array:
+def _as_bits(counts: NDArray[np.int32]) -> sparse.csc_array:
     """A count c as the bits "at least 1" to "at least c", so that shared bits sum the minima."""
     rows, columns = np.nonzero(counts)
     repeats = counts[rows, columns].astype(np.int64)

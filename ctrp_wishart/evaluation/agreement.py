@@ -107,9 +107,11 @@ def agreement_table(
             continue
         arrangements = _true_then_shuffled(_codes(known), rng)
         for (method, k), labels in clusterings.items():
-            if not known.index.isin(labels.index).all():
+            positions = labels.index.get_indexer(known.index)
+            if (positions < 0).any():
                 continue
-            tables = contingency_tables(arrangements, _codes(labels[known.index]))
+            clusters, _ = pd.factorize(labels.to_numpy()[positions])
+            tables = contingency_tables(arrangements, clusters)
             for metric, compute in METRICS.items():
                 values = compute(tables)
                 observed = values[0]

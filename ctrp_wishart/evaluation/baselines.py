@@ -4,13 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-from scipy.cluster.hierarchy import cut_tree, linkage
+from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.similarity.correlation import correlation_view
+from ctrp_wishart.similarity.families import cut_among
 
 # The paper's trimming: the tolerated share of gaps starts here, and falls by step / round.
 _FIRST_TOLERANCE = 0.3
@@ -39,9 +40,9 @@ def complete_auc_block(data: DrugCovariances) -> pd.DataFrame:
 
 def correlation_tree(data: DrugCovariances) -> FloatArray:
     """Ward's linkage of all drugs, at the distance √(2 − 2r) for a correlation r of AUC."""
-    correlations = correlation_view(require_auc(data))
+    correlations = squareform(correlation_view(require_auc(data)), checks=False)
     distances = np.sqrt(np.maximum(2 - 2 * correlations, 0))
-    tree: FloatArray = linkage(squareform(distances, checks=False), "ward")
+    tree: FloatArray = linkage(distances, "ward")
     return tree
 
 
@@ -53,24 +54,28 @@ def cut(
     ``tree`` is a scipy linkage whose leaves are ``drugs``.
     """
     possible = [k for k in ks if k <= len(drugs)]
-    if not possible:
-        return {}
-    # One walk up the tree serves every K. scipy gets a K of all leaves right only in first place.
-    falling = sorted(set(possible), reverse=True)
-    labels = dict(zip(falling, cut_tree(tree, n_clusters=falling).T, strict=True))
-    return {(method, k): pd.Series(labels[k], index=drugs) for k in possible}
+    cuts = cut_among(tree, np.arange(len(drugs)), possible)
+    # Clusters are numbered in the order of their first drugs.
+    return {(method, k): pd.Series(pd.factorize(cuts[k])[0], index=drugs) for k in possible}
 
 
 def _trimmed_until_complete(block: pd.DataFrame) -> pd.DataFrame:
     """Drop the drugs and then the samples with most gaps, ever more strictly."""
     tolerance = _FIRST_TOLERANCE
     round_number = 0
-    while block.isna().to_numpy().any():
+    is_gap = block.isna().to_numpy()
+    samples = np.arange(block.shape[0])
+    drugs = np.arange(block.shape[1])
+    while is_gap.any():
         round_number += 1
         step = _FIRST_STEP / round_number
         tolerance -= step
-        gaps_by_drug = block.isna().mean()
-        block = block.loc[:, gaps_by_drug < max(tolerance, _LAST_TOLERANCE)]
-        gaps_by_sample = block.isna().mean(axis=1)
-        block = block.loc[gaps_by_sample < max(tolerance - step, _LAST_TOLERANCE)]
-    return block
+        keeps_drug = is_gap.mean(axis=0) < max(tolerance, _LAST_TOLERANCE)
+        drugs = drugs[keeps_drug]
+        is_gap = is_gap[:, keeps_drug]
+        if len(drugs) == 0:
+            break
+        keeps_sample = is_gap.mean(axis=1) < max(tolerance - step, _LAST_TOLERANCE)
+        samples = samples[keeps_sample]
+        is_gap = is_gap[keeps_sample]
+    return block.iloc[samples, drugs]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from sklearn.manifold import TSNE
+from threadpoolctl import threadpool_limits
 
 from ctrp_wishart.common.types import FloatArray
 
@@ -13,6 +14,10 @@ _N_ITERATIONS = 500
 _EARLY_EXAGGERATION = 4
 _LEAST_LEARNING_RATE = 5
 _DECIMALS = 4
+# Barnes and Hut's angle, below which far points push as one. The wider one halves the time.
+_USUAL_ANGLE = 0.5
+_WIDE_ANGLE = 0.9
+_MOST_DRUGS_AT_USUAL_ANGLE = 1000
 
 
 def drug_map(neighbours: pd.DataFrame, drug_ids: pd.Index, seed: int) -> pd.DataFrame:
@@ -23,11 +28,14 @@ def drug_map(neighbours: pd.DataFrame, drug_ids: pd.Index, seed: int) -> pd.Data
         early_exaggeration=_EARLY_EXAGGERATION,
         learning_rate=max(n_drugs / _EARLY_EXAGGERATION / 4, _LEAST_LEARNING_RATE),
         max_iter=_N_ITERATIONS,
+        angle=_USUAL_ANGLE if n_drugs <= _MOST_DRUGS_AT_USUAL_ANGLE else _WIDE_ANGLE,
         metric="precomputed",
         init="random",
         random_state=np.random.RandomState(np.random.MT19937(seed)),
     )
-    points = layout.fit_transform(_distances(neighbours, drug_ids)).astype(float)
+    # Threads wait for each other at every step, which takes ten times as long on a busy machine.
+    with threadpool_limits(limits=1, user_api="openmp"):
+        points = layout.fit_transform(_distances(neighbours, drug_ids)).astype(float)
     x, y = _into_unit_square(points).round(_DECIMALS).T
     return pd.DataFrame({"drug_id": drug_ids, "x": x, "y": y})
 

@@ -1,5 +1,6 @@
 """The confident targets that a drug's annotation lacks."""
 
+import numpy as np
 import pandas as pd
 
 from ctrp_wishart.common.thresholds import CONFIDENT
@@ -17,15 +18,21 @@ def target_hypotheses(targets: pd.DataFrame, drugs: pd.DataFrame) -> pd.DataFram
     about = drugs.reindex(columns=["name", "targets"])
     members = target_members(about)
     confident = targets[targets["probability"] >= CONFIDENT].sort_values("rank", kind="stable")
+    drug = about.index.get_indexer(pd.Index(confident["drug_id"]))
+    target = members.columns.get_indexer(pd.Index(confident["target"]))
+    has_target = members.to_numpy(bool)
+    is_annotated = target >= 0
+    is_annotated[is_annotated] = has_target[drug[is_annotated], target[is_annotated]]
+    is_best = ~confident["drug_id"].duplicated().to_numpy()
+    is_listed = is_best & ~np.isin(drug, drug[is_annotated])
+
     rows = []
-    for _, calls in confident.groupby("drug_id", sort=False):
-        best = calls.to_dict("records")[0]
-        drug = about.index.get_loc(best["drug_id"])
-        annotated = members.columns[members.to_numpy(bool)[drug]]
-        if calls["target"].isin(annotated).any():
-            continue
+    for best, position in zip(
+        confident[is_listed].to_dict("records"), drug[is_listed], strict=True
+    ):
+        annotated = members.columns[has_target[position]]
         kind = "contradicts" if len(annotated) else "new"
-        name = about["name"].iloc[drug]
+        name = about["name"].iloc[position]
         rows.append(best | {"name": name, "kind": kind, "annotated": ";".join(annotated)})
     table = pd.DataFrame(rows, columns=_COLUMNS).astype({"probability": float})
     return table.sort_values("probability", ascending=False, kind="stable", ignore_index=True)

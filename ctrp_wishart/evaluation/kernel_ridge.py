@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ctrp_wishart.common.types import BoolArray, FloatArray, IntArray
 from ctrp_wishart.similarity.kernels import shifted_inverse
@@ -59,14 +60,17 @@ class _Ridge:
     def __init__(self, kernel: FloatArray, labels: FloatArray) -> None:
         self._labels = labels
         self._is_known = labels.any(axis=1)
-        self._to_known = kernel[:, self._is_known]
         self._known_labels = labels[self._is_known]
-        self._inverse = shifted_inverse(self._to_known[self._is_known], _RIDGE)
-        self._weights = self._inverse @ self._known_labels
+        known = np.flatnonzero(self._is_known)
+        self._inverse = shifted_inverse(kernel[np.ix_(known, known)], _RIDGE)
+        # A drug has few of what may be thousands of labels.
+        by_label = sparse.csr_array(self._known_labels.T) @ self._inverse
+        self._weights = np.ascontiguousarray(by_label.T)
+        self._unknown_scores = kernel[np.ix_(~self._is_known, known)] @ self._weights
 
     def scores(self) -> FloatArray:
         scores = np.empty(self._labels.shape)
-        scores[~self._is_known] = self._to_known[~self._is_known] @ self._weights
+        scores[~self._is_known] = self._unknown_scores
         diagonal = np.diag(self._inverse)[:, np.newaxis]
         scores[self._is_known] = self._known_labels - self._weights / diagonal
         return _candidates_only(scores, self._labels)
@@ -77,12 +81,18 @@ class _Ridge:
         rest = np.flatnonzero(~is_hidden[self._is_known])
         across = self._inverse[np.ix_(rest, hidden)]
         update = across @ np.linalg.inv(self._inverse[np.ix_(hidden, hidden)])
-        weights = self._weights[rest] - update @ self._weights[hidden]
+        weights = self._weights[rest]
+        weights -= update @ self._weights[hidden]
         diagonal = np.diag(self._inverse)[rest] - (update * across).sum(axis=1)
         labels = self._known_labels[rest]
-        return _candidates_only(labels - weights / diagonal[:, np.newaxis], labels), labels
+        weights /= diagonal[:, np.newaxis]
+        scores = np.subtract(labels, weights, out=weights)
+        return _candidates_only(scores, labels), labels
 
 
 def _candidates_only(scores: FloatArray, labels: FloatArray) -> FloatArray:
-    another_has_it = labels.sum(axis=0) > labels
-    return np.where(another_has_it, scores.round(_DECIMALS), -np.inf)
+    """Changes the scores in place."""
+    scores.round(_DECIMALS, out=scores)
+    no_other_has_it = labels.sum(axis=0) <= labels
+    np.putmask(scores, no_other_has_it, -np.inf)
+    return scores

@@ -58,15 +58,17 @@ def _count_terms(kind: str, members: pd.DataFrame, labels: pd.Series) -> Iterato
     annotated = members[members.any(axis=1)]
     totals = annotated.sum()
     shared_terms = annotated.loc[:, totals > 1]
+    terms = list(shared_terms.columns)
+    in_all = shared_terms.sum().tolist()
     for cluster, inside in shared_terms.groupby(labels[annotated.index]):
-        for term in inside.columns:
+        for term, n_inside, n_in_all in zip(terms, inside.sum(), in_all, strict=True):
             yield _Count(
                 cluster=cluster,
                 kind=kind,
                 term=term,
-                in_cluster=int(inside[term].sum()),
+                in_cluster=int(n_inside),
                 cluster_size=len(inside),
-                in_all=int(totals[term]),
+                in_all=int(n_in_all),
                 n_annotated=len(annotated),
             )
 

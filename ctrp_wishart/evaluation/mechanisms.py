@@ -82,22 +82,23 @@ def _best_sharpness(scores: FloatArray, labels: FloatArray) -> float:
     if not is_present.any():
         return 0.0
     # A class that only the drug itself has counts as one without evidence.
-    scores = np.nan_to_num(scores[:, is_present], neginf=0)
+    scores = scores.compress(is_present, axis=1)
+    scores[scores == -np.inf] = 0
     n_drugs, n_classes = scores.shape
     # A little doubt about every label keeps a small, clean training set from giving certainty.
-    softened = (labels[:, is_present] * n_drugs + 1 / n_classes) / (n_drugs + 1)
+    softened = (labels.compress(is_present, axis=1) * n_drugs + 1 / n_classes) / (n_drugs + 1)
     # Each row's largest score is taken off, so that exp cannot overflow.
     scores -= scores.max(axis=1, keepdims=True)
     best = minimize_scalar(
         _log_loss,
         bounds=_SHARPNESS_BOUNDS,
-        args=(scores, softened),
+        args=(scores, np.vdot(softened, scores)),
         options={"xatol": _SHARPNESS_TOLERANCE},
     )
     return float(best.x)
 
 
-def _log_loss(sharpness: float, scores: FloatArray, truth: FloatArray) -> float:
+def _log_loss(sharpness: float, scores: FloatArray, total_true_score: float) -> float:
     logits = sharpness * scores
-    log_normalisers = np.log(np.exp(logits).sum(axis=1))
-    return float(log_normalisers.sum() - np.vdot(truth, logits))
+    log_normalisers = np.log(np.exp(logits, out=logits).sum(axis=1))
+    return float(log_normalisers.sum() - sharpness * total_true_score)

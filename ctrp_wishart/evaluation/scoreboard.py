@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.stats import binomtest
 
+from ctrp_wishart.common.blocks import row_blocks
 from ctrp_wishart.common.parallel import one_blas_thread
 from ctrp_wishart.common.thresholds import CONFIDENT
 from ctrp_wishart.common.types import BoolArray, FloatArray, IntArray
@@ -17,7 +18,6 @@ from ctrp_wishart.similarity.kernels import as_kernel
 from ctrp_wishart.similarity.neighbours import scores_of_others
 from ctrp_wishart.similarity.views import Similarity
 
-_DRUGS_PER_BLOCK = 256
 _Z_95 = 1.96
 
 
@@ -49,9 +49,10 @@ def scoreboard(similarity: Similarity, drugs: pd.DataFrame) -> pd.DataFrame:
         if view == "without_structure":  # Selectivity is all that is left to combine.
             by_view[view] = by_view["selectivity"]
             continue
+        ranks = _ranks_of_relatives(scores, related)
         by_view[view] = []
-        for kind, is_related in related.items():
-            by_view[view] += _retrieval(scores, is_related, kind)
+        for kind in related:
+            by_view[view] += _retrieval(ranks[kind], len(scores) - 1, kind)
         if codes is not None:
             by_view[view] += _classification(scores, codes)
     rows = [(view, *score) for view, view_scores in by_view.items() for score in view_scores]
@@ -68,39 +69,49 @@ def _share_a_term(members: pd.DataFrame) -> BoolArray:
     return is_related
 
 
-def _retrieval(scores: FloatArray, is_related: BoolArray, kind: str) -> list[Score]:
-    """Do related drugs come first? Only drugs that have a relative are asked."""
-    asked = np.flatnonzero(is_related.any(axis=1))
-    if len(asked) == 0:
-        return []
-    ranks: list[IntArray] = []
-    for start in range(0, len(asked), _DRUGS_PER_BLOCK):
-        block = asked[start : start + _DRUGS_PER_BLOCK]
-        ranks += map(_ranks_of_relatives, scores_of_others(scores, block), is_related[block])
+def _ranks_of_relatives(
+    scores: FloatArray, related: dict[str, BoolArray]
+) -> dict[str, list[IntArray]]:
+    """By kind of relation, for each drug that has relatives: their places in its ranking."""
+    asked = np.flatnonzero(np.any([pairs.any(axis=1) for pairs in related.values()], axis=0))
+    ranks: dict[str, list[IntArray]] = {kind: [] for kind in related}
+    for block in row_blocks(len(asked)):
+        distances = -scores_of_others(scores, asked[block])
+        rankings = np.sort(distances, axis=1)
+        for drug, to_others, ranking in zip(asked[block], distances, rankings, strict=True):
+            for kind, is_related in related.items():
+                to_relatives = to_others[is_related[drug]]
+                if len(to_relatives):
+                    ranks[kind].append(_places(np.sort(to_relatives), ranking))
+    return ranks
 
-    n_others = len(scores) - 1
-    n_relatives = is_related[asked].sum(axis=1)
+
+def _places(relatives: FloatArray, everyone: FloatArray) -> IntArray:
+    """From 1, given sorted distances. A tie with a stranger counts against a relative."""
+    n_as_near = everyone.searchsorted(relatives, side="right")
+    n_relatives_as_near = relatives.searchsorted(relatives, side="right")
+    places: IntArray = n_as_near - n_relatives_as_near + np.arange(1, len(relatives) + 1)
+    return places
+
+
+def _retrieval(ranks: list[IntArray], n_others: int, kind: str) -> list[Score]:
+    """Do related drugs come first? Only drugs that have a relative are asked."""
+    if not ranks:
+        return []
+    n_relatives = np.array([len(own) for own in ranks])
     nearest = _share(
         f"nearest_{kind}",
         value=float(np.mean([own[0] == 1 for own in ranks])),
-        n=len(asked),
+        n=len(ranks),
         chance=n_relatives.mean() / n_others,
     )
     chance = _precision_by_chance(n_relatives, n_others)
     return [nearest, _mean_average_precision(f"map_{kind}", ranks, chance)]
 
 
-def _ranks_of_relatives(scores: FloatArray, is_relative: BoolArray) -> IntArray:
-    """Where one drug's relatives stand in its ranking, from 1. A tie counts against a relative."""
-    relatives = np.sort(-scores[is_relative])
-    strangers = np.sort(-scores[~is_relative])
-    strangers_ahead = np.searchsorted(strangers, relatives, side="right")
-    return strangers_ahead + np.arange(1, len(relatives) + 1)
-
-
 def _mean_average_precision(metric: str, ranks: list[IntArray], chance: float) -> Score:
     """A drug's average precision is the mean, over its relatives, of their share up to there."""
-    precisions = np.array([np.mean(np.arange(1, len(own) + 1) / own) for own in ranks])
+    precisions = np.array([(np.arange(1, len(own) + 1) / own).sum() / len(own) for own in ranks])
     mean = precisions.mean()
     margin = _Z_95 * precisions.std(ddof=1) / np.sqrt(len(ranks))
     return Score(metric, len(ranks), mean, max(mean - margin, 0), min(mean + margin, 1), chance)

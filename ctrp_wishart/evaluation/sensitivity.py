@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.stats import false_discovery_control, norm
+from scipy.stats import norm
 
 N_SAMPLES_KEPT = 10
 N_LINEAGES_KEPT = 5
@@ -73,8 +73,16 @@ def lineage_tests(
         n=("n", "first"), effect=("effect", "min"), p_value=("p_value", "max"), tests=("n", "size")
     )
     table = table[table.pop("tests") == 2].sort_values(["drug_id", "p_value"], ignore_index=True)
-    q_values = table.groupby("drug_id")["p_value"].transform(false_discovery_control)
-    return table.assign(q_value=q_values)
+    return table.assign(q_value=_q_values_by_drug(table))
+
+
+def _q_values_by_drug(tests: pd.DataFrame) -> pd.Series:
+    """Benjamini and Hochberg's rule, for all drugs at once. Each drug's p-values must rise."""
+    p_values = tests.groupby("drug_id")["p_value"]
+    ranks = p_values.cumcount() + 1
+    rates = tests["p_value"] * (p_values.transform("size") / ranks)
+    lowest_from_here_on = rates[::-1].groupby(tests["drug_id"]).cummin()
+    return lowest_from_here_on.clip(upper=1)
 
 
 def rank_tests(values: pd.DataFrame, lineages: pd.Series) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """One score from the screen and the structures."""
 
+from ctrp_wishart.common.blocks import row_blocks
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.similarity.kernels import as_kernel, blended_with_neighbours, damped, sharpened
 
@@ -37,7 +38,11 @@ def target_kernel(
     """
     if structure is None:
         return sharpened(combined)
-    return (sharpened(combined) + sharpened((selectivity + structure) / 2)) / 2
+    kernel = sharpened(combined)
+    for rows in row_blocks(len(kernel)):
+        kernel[rows] += sharpened((selectivity[rows] + structure[rows]) / 2)
+    kernel /= 2
+    return kernel
 
 
 def combine_dose_shape(dose_shape: FloatArray, structure: FloatArray | None) -> FloatArray:

@@ -6,12 +6,14 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from ctrp_wishart.data.principal_axes import principal_axes
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.similarity.standardising import standardised, without_general_sensitivity
 
 _MOST_COMPONENTS = 3
 _DRUGS_PER_COMPONENT = 5
-_SMALLEST_SINGULAR_VALUE = 1e-6
+# An axis with less than this share of the values' squares holds only rounding errors.
+_NEGLIGIBLE_SHARE = 1e-12
 _SHARE_OF_SAMPLES_NEEDED = 0.5
 
 
@@ -28,16 +30,12 @@ class SelectivityComponents:
         """Find the directions, among samples, along which these drugs differ most."""
         profiles = without_general_sensitivity(standardised(values)).fillna(0).to_numpy()
         centred = profiles - profiles.mean(axis=1, keepdims=True)
-        axes, singular_values, _ = np.linalg.svd(centred, full_matrices=False)
+        axes, squares = principal_axes(centred.T, _MOST_COMPONENTS)
 
         n_samples, n_drugs = values.shape
-        rank = int(np.count_nonzero(singular_values > _SMALLEST_SINGULAR_VALUE))
-        n_components = min(_MOST_COMPONENTS, n_drugs // _DRUGS_PER_COMPONENT, rank)
-        axes = axes[:, :n_components]
-
-        # An axis has no sign of its own, so its largest entry is made positive.
-        largest_entries = axes[np.abs(axes).argmax(axis=0), np.arange(n_components)]
-        loadings = axes * np.sign(largest_entries) / np.sqrt(n_samples)
+        rank = int(np.count_nonzero(squares > _NEGLIGIBLE_SHARE * centred.size))
+        n_components = min(n_drugs // _DRUGS_PER_COMPONENT, rank)
+        loadings = axes[:, :n_components] / np.sqrt(n_samples)
         return cls(samples=list(values.index), loadings=loadings.tolist())
 
     def apply(self, values: pd.DataFrame) -> pd.DataFrame:

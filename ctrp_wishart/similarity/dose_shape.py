@@ -21,7 +21,8 @@ def dose_shape_view(matrices: FloatArray) -> FloatArray:
     typical_distance = np.median(distances)
     if typical_distance == 0:  # Most matrices are the same.
         typical_distance = 1.0
-    scores: FloatArray = np.exp(-squareform(distances) / typical_distance)
+    scores: FloatArray = squareform(np.exp(-distances / typical_distance))
+    np.fill_diagonal(scores, 1)
     return scores
 
 

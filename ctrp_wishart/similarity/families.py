@@ -21,7 +21,8 @@ _LEAST_STANDARD_ERRORS = 2.0
 
 def drug_tree(scores: FloatArray) -> FloatArray:
     """The scipy linkage of (n, n) scores, with 1 − score as the distance."""
-    distances = np.maximum(1 - squareform(scores, checks=False), 0)
+    distances = np.subtract(1, squareform(scores, checks=False), dtype=float)
+    np.maximum(distances, 0, out=distances)
     tree: FloatArray = linkage(distances, "average")
     return tree
 

@@ -3,12 +3,15 @@
 import numpy as np
 from scipy import linalg, sparse
 
-from ctrp_wishart.common.types import FloatArray
+from ctrp_wishart.common.blocks import mirror_upper_half, row_blocks
+from ctrp_wishart.common.types import FloatArray, IntArray
 
 _N_LENDERS = 10
 _LENDING_RATE = 2.0
 # A negative eigenvalue of this size is a rounding error, and a squared length of this size is zero.
 _NEGLIGIBLE = 1e-9
+# Beyond this, eigenvalues are found in single precision, in half the time and memory.
+_MOST_DRUGS_IN_DOUBLE_PRECISION = 1000
 
 
 def without_gaps(scores: FloatArray) -> FloatArray:
@@ -18,7 +21,7 @@ def without_gaps(scores: FloatArray) -> FloatArray:
     if is_unknown.all():
         return np.eye(len(scores))
     if is_unknown.any():
-        filled[is_unknown] = np.median(scores[~is_unknown])
+        filled[is_unknown] = np.median(scores[~is_unknown], overwrite_input=True)
     np.fill_diagonal(filled, 1)
     return filled
 
@@ -28,18 +31,18 @@ def as_kernel(scores: FloatArray) -> FloatArray:
     filled = without_gaps(scores)
     if _is_kernel(filled):
         return filled
-    eigenvalues, eigenvectors = np.linalg.eigh(filled)
-    is_negative = eigenvalues < 0
-    negative_part = eigenvectors[:, is_negative] * np.sqrt(-eigenvalues[is_negative])
-    kernel: FloatArray = filled + negative_part @ negative_part.T
-    return kernel
+    negative_part = _negative_part(filled)
+    filled += negative_part @ negative_part.T
+    return filled
 
 
 def shifted_inverse(kernel: FloatArray, shift: float) -> FloatArray:
     """(K + shift · I)⁻¹, from the Cholesky factor."""
-    factor = linalg.cholesky(_shifted(kernel, shift), lower=True, overwrite_a=True)
-    lower_half, _ = linalg.lapack.dpotri(factor, lower=True, overwrite_c=True)
-    inverse: FloatArray = lower_half + np.tril(lower_half, -1).T
+    factor = _shifted_factor(kernel, shift)
+    invert = linalg.get_lapack_funcs("potri", [factor])
+    lower_half, _ = invert(factor, lower=True, overwrite_c=True)
+    inverse: FloatArray = lower_half.T
+    mirror_upper_half(inverse)
     return inverse
 
 
@@ -49,7 +52,10 @@ def damped(kernel: FloatArray, knee: float) -> FloatArray:
     Each eigenvalue w becomes w / (w + knee). Those far above ``knee``, the broad patterns, end up
     about equal, and those far below it keep their proportions. That is I − knee · (K + knee · I)⁻¹.
     """
-    return _with_unit_diagonal(_shifted(-knee * shifted_inverse(kernel, knee), 1))
+    scores = shifted_inverse(kernel, knee)
+    scores *= -knee
+    scores[np.diag_indices_from(scores)] += 1
+    return _with_unit_diagonal(scores)
 
 
 def damped_products(features: FloatArray, knee: float) -> FloatArray:
@@ -57,7 +63,7 @@ def damped_products(features: FloatArray, knee: float) -> FloatArray:
     n_features, n_drugs = features.shape
     if n_drugs <= n_features:
         return damped(features.T @ features, knee)
-    factor = linalg.cholesky(_shifted(features @ features.T, knee), lower=True)
+    factor = _shifted_factor(features @ features.T, knee)
     whitened = linalg.solve_triangular(factor, features, lower=True)
     return _with_unit_diagonal(whitened.T @ whitened)
 
@@ -68,38 +74,65 @@ def blended_with_neighbours(kernel: FloatArray) -> FloatArray:
     A neighbour lends by how far its score exceeds that of the first drug outside the nearest.
     """
     n_drugs = len(kernel)
-    distances = -kernel
-    np.fill_diagonal(distances, np.inf)
-    # Among few drugs, the farthest of the others is the one left outside.
-    n_lenders = min(_N_LENDERS, n_drugs - 2)
-    nearest = np.argpartition(distances, n_lenders, axis=1)[:, : n_lenders + 1]
+    nearest = np.concatenate([_nearest_others(kernel, rows) for rows in row_blocks(n_drugs)])
     scores = np.take_along_axis(kernel, nearest, axis=1)
     loans = _LENDING_RATE * (scores - scores.min(axis=1, keepdims=True))
 
-    borrowers = np.repeat(np.arange(n_drugs), n_lenders + 1)
+    borrowers = np.repeat(np.arange(n_drugs), nearest.shape[1])
     lent = sparse.csr_array((loans.ravel(), (borrowers, nearest.ravel())), shape=kernel.shape)
-    blend = lent + sparse.identity(n_drugs, format="csr")
-    return _with_unit_diagonal(blend @ (blend @ kernel).T)
+    blend = lent + sparse.identity(n_drugs, dtype=kernel.dtype, format="csr")
+    kernel = np.ascontiguousarray(kernel)  # Or else every product would copy it.
+    blended = np.zeros_like(kernel)
+    for rows in row_blocks(n_drugs):
+        half_blended = blend[rows] @ kernel
+        blended[rows, rows.start :] = (blend[rows.start :] @ half_blended.T).T
+    mirror_upper_half(blended)
+    return _with_unit_diagonal(blended)
 
 
 def sharpened(kernel: FloatArray) -> FloatArray:
     """The mean of each score and its square: a kernel in which close relatives count for more."""
-    return kernel * (1 + kernel) / 2
+    scores = kernel + 1
+    scores *= kernel
+    scores /= 2
+    return scores
+
+
+def _nearest_others(kernel: FloatArray, rows: slice) -> IntArray:
+    """The lenders of these drugs, and the first drug outside them, in no order."""
+    distances = -kernel[rows]
+    np.fill_diagonal(distances[:, rows], np.inf)
+    # Among few drugs, the farthest of the others is the one left outside.
+    n_lenders = min(_N_LENDERS, len(kernel) - 2)
+    return np.argpartition(distances, n_lenders, axis=1)[:, : n_lenders + 1].copy()
 
 
 def _is_kernel(scores: FloatArray) -> bool:
     """Tried by Cholesky's method, at a twentieth of the cost of the eigenvalues."""
     try:
-        linalg.cholesky(_shifted(scores, _NEGLIGIBLE), overwrite_a=True)
+        _shifted_factor(scores, _NEGLIGIBLE)
     except np.linalg.LinAlgError:
         return False
     return True
 
 
-def _shifted(matrix: FloatArray, shift: float) -> FloatArray:
-    shifted = matrix.copy()
+def _negative_part(scores: FloatArray) -> FloatArray:
+    """N such that −N Nᵀ is what the negative eigenvalues contribute to the scores."""
+    is_large = len(scores) > _MOST_DRUGS_IN_DOUBLE_PRECISION
+    copy = scores.astype(np.float32 if is_large else np.float64)
+    eigenvalues, eigenvectors = linalg.eigh(copy.T, overwrite_a=True, driver="evd")
+    is_negative = eigenvalues < 0
+    part: FloatArray = eigenvectors[:, is_negative] * np.sqrt(-eigenvalues[is_negative])
+    return part
+
+
+def _shifted_factor(kernel: FloatArray, shift: float) -> FloatArray:
+    """The lower Cholesky factor of K + shift · I."""
+    shifted = kernel.copy()
     shifted[np.diag_indices_from(shifted)] += shift
-    return shifted
+    # The transpose is the same matrix in LAPACK's order, which spares a copy.
+    factor: FloatArray = linalg.cholesky(shifted.T, lower=True, overwrite_a=True)
+    return factor
 
 
 def _with_unit_diagonal(kernel: FloatArray) -> FloatArray:

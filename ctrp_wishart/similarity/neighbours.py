@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ctrp_wishart.common.blocks import row_blocks
 from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.similarity.views import Similarity
 
@@ -46,7 +47,10 @@ def neighbour_table(similarity: Similarity, drugs: pd.DataFrame, n: int) -> pd.D
     everyone = np.arange(len(drugs))
     n_kept = min(n, max(len(drugs) - 1, 0))
     drug = np.repeat(everyone, n_kept)
-    neighbour = highest_first(scores_of_others(combined, everyone), n_kept).ravel()
+    nearest = np.empty((len(drugs), n_kept), dtype=int)
+    for rows in row_blocks(len(drugs)):
+        nearest[rows] = highest_first(scores_of_others(combined, everyone[rows]), n_kept)
+    neighbour = nearest.ravel()
     table = pd.DataFrame(
         {
             "drug_id": drugs.index[drug],
@@ -59,5 +63,5 @@ def neighbour_table(similarity: Similarity, drugs: pd.DataFrame, n: int) -> pd.D
         view = similarity.views.get(name)
         table[name] = np.nan if view is None else view[drug, neighbour]
     shared = similarity.shared_samples
-    table["shared_samples"] = np.nan if shared is None else shared[drug, neighbour]
+    table["shared_samples"] = np.nan if shared is None else shared[drug, neighbour].astype(int)
     return table

@@ -58,12 +58,15 @@ class Selectivity:
         return cls(_with_noisy_samples_muted(profiles), trust, typical_samples)
 
     def resampled(self, rng: np.random.Generator) -> Self:
-        """The same drugs on a bootstrap of the samples."""
+        """The same drugs on a bootstrap of the samples, in single precision.
+
+        That halves the time, and its rounding is nothing beside the bootstrap's own noise.
+        """
         n_samples = len(self.profiles)
         draws = np.bincount(rng.integers(n_samples, size=n_samples), minlength=n_samples)
         # Only sums of products matter, so one weighted row stands for a sample's repeats.
         weighted = self.profiles * np.sqrt(draws)[:, np.newaxis]
-        return replace(self, profiles=weighted[draws > 0])
+        return replace(self, profiles=weighted[draws > 0].astype(np.float32))
 
     def view(self) -> FloatArray:
         """(n, n) scores between −1 and 1, which form a kernel."""
@@ -72,8 +75,9 @@ class Selectivity:
         noise_edge = (1 + np.sqrt(drugs_per_sample)) ** 2  # Marchenko and Pastur (1967).
         unit_profiles = self.profiles / np.maximum(norms, _TINY_NORM)
         scores = damped_products(unit_profiles, knee=_KNEE_SHARE * noise_edge)
-        scores *= np.sqrt(self.trust)
-        scores *= np.sqrt(self.trust)[:, np.newaxis]
+        weights = np.sqrt(self.trust).astype(scores.dtype)
+        scores *= weights
+        scores *= weights[:, np.newaxis]
         np.fill_diagonal(scores, 1)
         return scores
 

@@ -1,5 +1,6 @@
 """Every view of how alike drugs are that the data allow. No annotation is used."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -34,7 +35,10 @@ class Similarity:
         if np.array_equal(positions, np.arange(len(self.views["combined"]))):
             return self
         pairs = np.ix_(positions, positions)
-        views = {name: scores[pairs] for name, scores in self.views.items()}
+        # Two names may stand for one array, which is then copied once.
+        distinct = {id(scores): scores for scores in self.views.values()}
+        narrowed = {key: scores[pairs] for key, scores in distinct.items()}
+        views = {name: narrowed[id(scores)] for name, scores in self.views.items()}
         shared = None if self.shared_samples is None else self.shared_samples[pairs]
         return type(self)(views, shared)
 
@@ -69,10 +73,13 @@ class ProfileScorer:
         views = similarity.views
         return target_kernel(views["combined"], views["selectivity"], self._structure_kernel)
 
-    def resampled(self, rng: np.random.Generator) -> FloatArray:
-        """The combined scores from a bootstrap of the samples."""
-        selectivity = self._selectivity.resampled(rng).view()
-        return combine_selectivity(selectivity, self._structure_kernel)
+    def resampled(self, n_resamples: int, rng: np.random.Generator) -> Iterator[FloatArray]:
+        """The combined scores from each of some bootstraps of the samples, in single precision."""
+        structure = self._structure_kernel
+        if structure is not None:
+            structure = structure.astype(np.float32)
+        for _ in range(n_resamples):
+            yield combine_selectivity(self._selectivity.resampled(rng).view(), structure)
 
 
 def matrix_similarity(matrices: FloatArray, drugs: pd.DataFrame) -> Similarity:

@@ -15,6 +15,7 @@ from pandas.api import types
 
 # A spreadsheet would run these as formulas. A leading apostrophe makes them text.
 _NEEDS_APOSTROPHE = re.compile(r"\s*[=+\-@]|['\t\r]")
+_ROWS_AT_ONCE = 100_000
 
 
 def write_table(table: pd.DataFrame, file: TextIO) -> list[str]:
@@ -22,8 +23,10 @@ def write_table(table: pd.DataFrame, file: TextIO) -> list[str]:
     # The csv module quotes only the line ends of its own dialect, so they must include both.
     writer = csv.writer(file, lineterminator="\r\n")
     writer.writerow(_format_cell(name) for name in table.columns)
-    for row in table.itertuples(index=False):
-        writer.writerow(_format_cell(value) for value in row)
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        rows = table.iloc[start : start + _ROWS_AT_ONCE]
+        columns = [_format_column(column) for _, column in rows.items()]
+        writer.writerows(zip(*columns, strict=True))
     return [_kind_of(column) for _, column in table.items()]
 
 
@@ -54,6 +57,17 @@ def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame | None]) -> dic
 def read_tables(folder: Path, column_kinds: Mapping[str, list[str]]) -> dict[str, pd.DataFrame]:
     """Read what ``write_tables`` wrote, given what it returned."""
     return {name: read_table(folder / name, kinds) for name, kinds in column_kinds.items()}
+
+
+def _format_column(column: pd.Series) -> list[str]:
+    if types.is_numeric_dtype(column) and not column.hasnans:
+        return list(map(str, column.tolist()))
+    if isinstance(column.dtype, pd.StringDtype):
+        # Names repeat, so each is formatted once. A gap has the code −1, and gets the last cell.
+        codes, texts = pd.factorize(column)
+        cells = [*map(_format_cell, texts.tolist()), ""]
+        return [cells[code] for code in codes.tolist()]
+    return list(map(_format_cell, column.tolist()))
 
 
 def _format_cell(value: str | float | None) -> str:

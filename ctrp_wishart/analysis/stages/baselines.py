@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import squareform
+from sklearn.metrics.pairwise import euclidean_distances
 
 from ctrp_wishart.analysis.keys import Clusterings
 from ctrp_wishart.analysis.skipping import OptionalSteps
+from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.annotations import all_classes
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.evaluation.baselines import complete_auc_block, correlation_tree, cut
@@ -59,6 +62,13 @@ def _heatmap(data: DrugCovariances) -> AucHeatmap:
     block = complete_auc_block(data)
     return AucHeatmap(
         block=block,
-        drug_linkage=linkage(block.T, "complete"),
-        sample_linkage=linkage(block, "complete"),
+        drug_linkage=_complete_linkage(block.T),
+        sample_linkage=_complete_linkage(block),
     )
+
+
+def _complete_linkage(points: pd.DataFrame) -> FloatArray:
+    # scikit-learn takes distances from one matrix product, several times as fast as scipy.
+    distances = squareform(euclidean_distances(points.to_numpy()), checks=False)
+    tree: FloatArray = linkage(distances, "complete")
+    return tree

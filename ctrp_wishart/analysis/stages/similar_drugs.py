@@ -50,7 +50,11 @@ def find_similar_drugs(
     has_profile = data.drugs.index.map(str).isin(all_ids)
     drugs = data.drugs[has_profile]
     positions = all_ids.get_indexer(drugs.index.map(str))
+    cuts = cut_among(drug_tree(similarity.views["combined"]), positions, ks)
     narrowed = similarity.among(positions)
+    # Where no drug was left out, the views that were scored once need no second scoring.
+    scored = related.scoreboard if narrowed is similarity else None
+    del similarity  # With thousands of drugs, each view takes a hundred megabytes.
     if len(drugs) > 1:
         narrowed = _with_dose_shape(narrowed, data.matrices[has_profile])
 
@@ -60,12 +64,11 @@ def find_similar_drugs(
         steps.skipped["mechanisms"] = related.skipped["mechanisms"]
     else:
         mechanisms = related.mechanisms.iloc[positions].reset_index(drop=True)
-    cuts = cut_among(drug_tree(similarity.views["combined"]), positions, ks)
     return SimilarDrugs(
         related=related,
         nearest=neighbour_table(narrowed, drugs, N_NEAREST),
         mechanisms=mechanisms,
-        scoreboard=steps.attempt("scoreboard", scoreboard, narrowed, drugs),
+        scoreboard=steps.attempt("scoreboard", _scoreboard, narrowed, drugs, scored),
         clusterings={
             (SIMILARITY_METHOD, k): pd.Series(labels, index=drugs.index)
             for k, labels in cuts.items()
@@ -77,6 +80,16 @@ def find_similar_drugs(
 def _with_dose_shape(similarity: Similarity, matrices: FloatArray) -> Similarity:
     views = {"dose_shape": dose_shape_view(matrices), **similarity.views}
     return replace(similarity, views=views)
+
+
+def _scoreboard(
+    similarity: Similarity, drugs: pd.DataFrame, scored: pd.DataFrame | None
+) -> pd.DataFrame:
+    """``scored`` holds the rows of every view but dose shape, if they are known."""
+    if scored is None:
+        return scoreboard(similarity, drugs)
+    dose_shape = replace(similarity, views={"dose_shape": similarity.views["dose_shape"]})
+    return pd.concat([scoreboard(dose_shape, drugs), scored], ignore_index=True)
 
 
 def _from_matrices(data: DrugCovariances) -> SimilarDrugs:
