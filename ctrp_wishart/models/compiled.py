@@ -15,6 +15,8 @@ from filelock import FileLock
 from numba.core.dispatcher import Dispatcher
 from numba.extending import typeof_impl
 
+from ctrp_wishart.models.link_only import compiler_for_inner_loops
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 _OPTIONS = {
@@ -51,13 +53,10 @@ class CompiledLoop:
     @cached_property
     def for_loops(self) -> Dispatcher:
         """The form that other loops call, which does without the code to unpack Python objects."""
-        return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(self.py_func)
-
-    @property
-    def awaits_caching(self) -> bool:
-        """Whether there is a cache, and this loop is not in it yet."""
-        folder = self.for_python.stats.cache_path
-        return folder is not None and not any(Path(folder).glob(f"*.{self.py_func.__name__}-*.nbi"))
+        compiler = compiler_for_inner_loops()
+        return numba.njit(no_cpython_wrapper=True, pipeline_class=compiler, **_OPTIONS)(
+            self.py_func
+        )
 
     @contextmanager
     def _turn_to_compile(self) -> Iterator[None]:
@@ -74,6 +73,12 @@ class CompiledLoop:
 def compiled(function: Function) -> Function:
     """Make a function a ``CompiledLoop``. Its arguments are then given by position."""
     return cast(Function, CompiledLoop(function))
+
+
+def awaits_caching(function: Callable[..., object]) -> bool:
+    """Whether there is a cache for this compiled function, and it is not in there yet."""
+    folder = cast(CompiledLoop, function).for_python.stats.cache_path
+    return folder is not None and not any(Path(folder).glob(f"*.{function.__name__}-*.nbi"))
 
 
 def _type_within_loops(loop: CompiledLoop, _context: object) -> object:
