@@ -9,7 +9,7 @@ from typing import ClassVar, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import entr, logsumexp, softmax
+from scipy.special import entr
 from sklearn.base import BaseEstimator
 from sklearn.utils.metadata_routing import UNUSED
 from sklearn.utils.validation import check_is_fitted
@@ -137,7 +137,7 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
         fitted.warnings_ = []
         fitted.covariate_names_ = gate.names
         fitted._fit(family.to_wishart(matrices), log_jacobian, gate, fixed_dof)
-        items = fitted._check_new_items(matrices, covariates)
+        items = Items.from_matrices(family, matrices, gate.covariates)
         fitted.membership_ = fitted._predict(items).membership
         fitted.labels_ = fitted.membership_.argmax(axis=1)
         fitted._set_criteria(items)
@@ -350,8 +350,10 @@ class WishartEstimator(BaseEstimator, ABC):  # type: ignore[misc]  # scikit-lear
         """Bayes' rule: r_ik ∝ π_ik · f(S_i | ν_k, Σ_k), whose sum over k is the density."""
         log_experts = log_densities(items.features, self.dof_, self.scales_)
         log_joint = self._log_gate(items.covariates) + log_experts
-        log_density = logsumexp(log_joint, axis=1) + items.log_jacobians
-        return Prediction(softmax(log_joint, axis=1), log_density)
+        highest = log_joint.max(axis=1)
+        odds = np.exp(log_joint - highest[:, None])
+        totals = odds.sum(axis=1)
+        return Prediction(odds / totals[:, None], highest + np.log(totals) + items.log_jacobians)
 
     def _log_gate(self, covariates: FloatArray) -> FloatArray:
         if self.uses_covariates:

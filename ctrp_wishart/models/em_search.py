@@ -1,14 +1,16 @@
 """The search for the highest likelihood: many starts, each refined past its local optimum."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ctrp_wishart.common.parallel import stop_if_cancelled
-from ctrp_wishart.common.types import BoolArray, FloatArray, IntArray
+from ctrp_wishart.common.types import BoolArray, FloatArray
 from ctrp_wishart.models.em_loop import MAX_DOF, run_em
-from ctrp_wishart.models.starts import Divergences, random_start
+from ctrp_wishart.models.starts import Divergences, draw_index, random_start
 from ctrp_wishart.models.wishart import ENTRIES, unpack, wishart_features
 
 # Sizes are sums of probabilities, so their bounds lie between whole numbers.
@@ -67,7 +69,7 @@ class Optimum:
         """(K, p, p): Σ_k = mean S / ν_k."""
         return unpack(self.means[:, ENTRIES]) / self.dof[:, None, None]
 
-    @property
+    @cached_property
     def sizes(self) -> FloatArray:
         """(K,) expected numbers of items."""
         sizes: FloatArray = self.membership.sum(axis=1)
@@ -86,7 +88,7 @@ class EMSearch:
         self.fixed_dof = fixed_dof
         self._divergences = Divergences(matrices, self.features)
         self._intercept = np.ones((1, self.n))
-        self._overall_mean = self.features.mean(axis=1)
+        self._overall_means = np.tile(self.features.mean(axis=1), (n_components, 1))
 
     def climb(
         self,
@@ -108,7 +110,7 @@ class EMSearch:
         design = self._intercept if design is None else design
         gate_coefficients = np.zeros((self.n_components, len(design)))
         if coefficients is None:
-            gate_coefficients[:, 0] = np.log(membership.mean(axis=1) + _WEIGHT_FLOOR)
+            gate_coefficients[:, 0] = np.log(membership.sum(axis=1) / self.n + _WEIGHT_FLOOR)
         else:
             gate_coefficients[:, : coefficients.shape[1]] = coefficients
         has_fixed_dof = self.fixed_dof is not None
@@ -116,7 +118,7 @@ class EMSearch:
         # run_em fills these in place.
         membership = membership.copy()
         dof = np.empty(self.n_components) if self.fixed_dof is None else self.fixed_dof.copy()
-        means = np.tile(self._overall_mean, (self.n_components, 1))
+        means = self._overall_means.copy()
         natural = np.empty_like(means)
         trace = np.empty(max_steps)
         n_steps = run_em(
@@ -148,14 +150,16 @@ class EMSearch:
         """Move one component at a time, until ``patience`` moves in a row have gained nothing."""
         failures = 0
         best_merit = self.merit(best)
+        moves = _Moves(best, self.features, self._divergences)
         while failures < patience and self.n_components > 1:
             # A collapsed optimum's likelihood is no bar for a sound one.
             to_beat = best_merit.score if best_merit.soundness == 0 else -np.inf
-            candidate = self.climb(self._move_component(best, rng), design, to_beat=to_beat)
+            candidate = self.climb(moves.draw(rng), design, to_beat=to_beat)
             merit = self.merit(candidate)
             if merit > Merit(best_merit.soundness, best_merit.score + _WORTHWHILE_GAIN):
                 best = candidate
                 best_merit = merit
+                moves = _Moves(best, self.features, self._divergences)
                 failures = 0
             else:
                 failures += 1
@@ -173,35 +177,48 @@ class EMSearch:
         A few matrices that happen to lie close give spurious maxima, so a small component must
         also earn what BIC charges for a component.
         """
-        if not np.isfinite(optimum.log_likelihood):
+        if not math.isfinite(optimum.log_likelihood):
             return Merit(-np.inf, -np.inf)
         # A component has as many parameters as an item has features: Σ, ν and its weight.
-        charge = len(self.features) * np.log(self.n) / 2
+        charge = len(self.features) * math.log(self.n) / 2
         n_small = np.count_nonzero(optimum.sizes < SMALL_COMPONENT)
         n_collapsed = np.count_nonzero(self.collapsed(optimum))
         return Merit(-float(n_collapsed), float(optimum.log_likelihood - charge * n_small))
 
-    def _move_component(self, optimum: Optimum, rng: np.random.Generator) -> FloatArray:
-        """Dissolve one component, and found it anew on the neighbours of a random item."""
-        odds = 1 / np.sqrt(optimum.sizes + _SIZE_FLOOR)  # Small components move more often.
-        moved = rng.choice(self.n_components, p=odds / odds.sum())
-        membership = optimum.membership.copy()
-        orphans = membership[moved].copy()
-        membership[moved] = 0
-        membership[self._heirs(optimum, moved), np.arange(self.n)] += orphans
 
-        founder = int(rng.integers(self.n))
+class _Moves:
+    """Starts that differ from an optimum in the place of one component."""
+
+    def __init__(self, optimum: Optimum, features: FloatArray, divergences: Divergences) -> None:
+        self._membership = optimum.membership
+        self._densities = optimum.natural @ features
+        self._divergences = divergences
+        self._odds = 1 / np.sqrt(optimum.sizes + _SIZE_FLOOR)  # Small components move more often.
+        self._without: dict[int, FloatArray] = {}
+
+    def draw(self, rng: np.random.Generator) -> FloatArray:
+        """Dissolve one component, and found it anew on the neighbours of a random item."""
+        moved = draw_index(self._odds, rng)
+        if moved not in self._without:
+            self._without[moved] = self._dissolved(moved)
+        membership = self._without[moved].copy()
+
+        n = membership.shape[1]
+        founder = int(rng.integers(n))
         host = membership[:, founder].argmax()
         share = rng.uniform(_SMALLEST_SHARE, _LARGEST_SHARE)
-        size = int(np.clip(membership[host].sum() * share, _FEWEST_NEIGHBOURS, self.n - 1))
-        neighbours = np.argpartition(self._divergences.from_item(founder), size)[:size]
+        size = min(max(int(membership[host].sum() * share), _FEWEST_NEIGHBOURS), n - 1)
+        neighbours = self._divergences.from_item(founder).argpartition(size)[:size]
         membership[:, neighbours] = 0
         membership[moved, neighbours] = 1
         return membership
 
-    def _heirs(self, optimum: Optimum, dissolved: int) -> IntArray:
-        """For each item, the likeliest component but the dissolved one."""
-        densities = optimum.natural @ self.features
-        densities[dissolved] = -np.inf
-        heirs: IntArray = densities.argmax(axis=0)
-        return heirs
+    def _dissolved(self, component: int) -> FloatArray:
+        """The membership in which each item's likeliest other component inherits its share."""
+        densities = self._densities.copy()
+        densities[component] = -np.inf
+        heirs = densities.argmax(axis=0)
+        membership = self._membership.copy()
+        membership[component] = 0
+        membership[heirs, np.arange(len(heirs))] += self._membership[component]
+        return membership

@@ -67,6 +67,44 @@ def cholesky_solve(factor: FloatArray, vector: FloatArray) -> None:
         vector[row] /= factor[row, row]
 
 
+def inverses_and_log_determinants(matrices: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Of positive definite (..., p, p) matrices. NumPy's take five times as long on small ones."""
+    inverses = np.array(matrices, dtype=float, order="C")
+    *leading, p, _ = inverses.shape
+    log_determinants = np.empty(leading)
+    _invert_in_place(inverses.reshape(-1, p, p), log_determinants.reshape(-1))
+    failed = np.isnan(log_determinants)
+    if failed.any():  # They are definite only to within rounding, which pivoting can cope with.
+        inverses[failed] = np.linalg.inv(matrices[failed])
+        log_determinants[failed] = np.linalg.slogdet(matrices[failed]).logabsdet
+    return inverses, log_determinants
+
+
+@compiled
+def _invert_in_place(matrices: FloatArray, log_determinants: FloatArray) -> None:
+    p = matrices.shape[1]
+    for index in range(len(matrices)):
+        matrix = matrices[index]
+        log_determinants[index] = cholesky_in_place(matrix)
+        # The factor L becomes L⁻¹, row by row.
+        for row in range(p):
+            reciprocal = 1 / matrix[row, row]
+            for column in range(row):
+                total = 0.0
+                for inner in range(column, row):
+                    total -= matrix[row, inner] * matrix[inner, column]
+                matrix[row, column] = total * reciprocal
+            matrix[row, row] = reciprocal
+        # The inverse is L⁻ᵀ L⁻¹. In this order, no entry is overwritten while it is still needed.
+        for row in range(p):
+            for column in range(row + 1):
+                total = 0.0
+                for inner in range(row, p):
+                    total += matrix[inner, row] * matrix[inner, column]
+                matrix[row, column] = total
+                matrix[column, row] = total
+
+
 @compiled
 def log_multigamma(a: float, p: int) -> float:
     """log Γ_p(a) = p(p − 1)/4 · log π + the sum over j < p of log Γ(a − j/2)."""
@@ -133,8 +171,18 @@ def add_product(left: FloatArray, right: FloatArray, out: FloatArray) -> None:
 @compiled
 def weighted_sums(weights: FloatArray, values: FloatArray, out: FloatArray) -> None:
     """``out = weights @ values.T``, for a long last axis."""
+    blocked = values.shape[0] // 4 * 4
     for row in range(weights.shape[0]):
-        for column in range(values.shape[0]):
+        for j in range(0, blocked, 4):  # Four sums a pass read each weight a quarter as often.
+            a = b = c = d = 0.0
+            for item in range(values.shape[1]):
+                weight = weights[row, item]
+                a += weight * values[j, item]
+                b += weight * values[j + 1, item]
+                c += weight * values[j + 2, item]
+                d += weight * values[j + 3, item]
+            out[row, j], out[row, j + 1], out[row, j + 2], out[row, j + 3] = a, b, c, d
+        for column in range(blocked, values.shape[0]):
             total = 0.0
             for item in range(values.shape[1]):
                 total += weights[row, item] * values[column, item]
@@ -172,11 +220,13 @@ def normalise_columns(scores: FloatArray) -> float:
     totals = np.empty(scores.shape[1])
     softmax_columns(scores, highest, totals)
     total = 0.0
+    for item in range(len(highest)):
+        total += highest[item]
     for start in range(0, len(totals), _FACTORS_PER_LOGARITHM):
+        block = totals[start : start + _FACTORS_PER_LOGARITHM]
         product = 1.0
-        for item in range(start, min(start + _FACTORS_PER_LOGARITHM, len(totals))):
-            total += highest[item]
-            product *= totals[item]
+        for item in range(len(block)):
+            product *= block[item]
         total -= math.log(product)
     return total
 

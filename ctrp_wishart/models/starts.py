@@ -67,15 +67,23 @@ def random_start(
     """Each item joins the nearest of K items, drawn to lie apart as in k-means++."""
     centres = [int(rng.integers(n))]
     distances = [divergences.from_item(centres[0])]
+    to_nearest = distances[0]
     for _ in range(1, n_components):
         # The logarithm keeps outliers, which would collapse a component, from always winning.
-        odds = np.log1p(np.min(distances, axis=0)) + _LEAST_ODDS
+        odds = np.log1p(to_nearest) + _LEAST_ODDS
         odds[centres] = 0
-        centres.append(int(rng.choice(n, p=odds / odds.sum())))
+        centres.append(draw_index(odds, rng))
         distances.append(divergences.from_item(centres[-1]))
+        to_nearest = np.minimum(to_nearest, distances[-1])
     labels = np.argmin(distances, axis=0)
     labels[centres] = np.arange(n_components)
     return one_hot(labels, n_components)
+
+
+def draw_index(odds: FloatArray, rng: np.random.Generator) -> int:
+    """A position, drawn by these odds. ``rng.choice`` spends far longer on checking them."""
+    running_totals = odds.cumsum()
+    return int(running_totals.searchsorted(rng.random() * running_totals[-1], side="right"))
 
 
 def _start_from_parameters(

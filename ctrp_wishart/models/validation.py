@@ -12,6 +12,7 @@ from ctrp_wishart.errors import InputError
 # Loose enough for matrices that were computed in float32.
 _SYMMETRY_TOLERANCE = 1e-5
 _SMALLEST_EIGENVALUE = 1e-14
+_SAFE_EIGENVALUE = 1e-8
 _SEED_BYTES = 16
 _NOT_DEFINITE = "is not positive definite"
 _MAKE_DEFINITE = "Estimate it from more samples than it has rows, shrink it towards its diagonal"
@@ -33,8 +34,12 @@ def check_matrices(matrices: ArrayLike, what: str = "matrices") -> FloatArray:
     correlations = stack / deviations[:, :, None] / deviations[:, None, :]
     asymmetry = np.abs(correlations - correlations.transpose(0, 2, 1)).max(axis=(1, 2))
     _refuse(asymmetry > _SYMMETRY_TOLERANCE, what, "is not symmetric", "Use (S + S.T) / 2")
-    smallest_eigenvalues = np.linalg.eigvalsh(correlations).min(axis=1)
-    _refuse(smallest_eigenvalues < _SMALLEST_EIGENVALUE, what, _NOT_DEFINITE, _MAKE_DEFINITE)
+    try:
+        # This settles the usual case at a tenth of the eigenvalues' cost.
+        np.linalg.cholesky(correlations - _SAFE_EIGENVALUE * np.eye(stack.shape[1]))
+    except np.linalg.LinAlgError:
+        smallest_eigenvalues = np.linalg.eigvalsh(correlations).min(axis=1)
+        _refuse(smallest_eigenvalues < _SMALLEST_EIGENVALUE, what, _NOT_DEFINITE, _MAKE_DEFINITE)
     return (stack + stack.transpose(0, 2, 1)) / 2
 
 

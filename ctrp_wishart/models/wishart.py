@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import multigammaln
 
 from ctrp_wishart.common.types import FloatArray
+from ctrp_wishart.models.numerics import inverses_and_log_determinants
 
 # Places along the axis of features. Natural parameters have their coefficients in the same places.
 LOG_DET = -2
@@ -48,11 +49,11 @@ def natural_parameters(dof: FloatArray, scales: FloatArray) -> FloatArray:
     p = scales.shape[-1]
     rows, columns = np.tril_indices(p)
     natural = np.empty((*dof.shape, count_features(p)))
-    precisions = np.linalg.inv(scales)
+    precisions, log_det_scales = inverses_and_log_determinants(scales)
     # An entry off the diagonal appears twice in the trace, but once in the features.
     natural[..., ENTRIES] = precisions[..., rows, columns] * np.where(rows == columns, -0.5, -1.0)
     natural[..., LOG_DET] = (dof - p - 1) / 2
-    natural[..., COUNT] = -dof / 2 * (p * np.log(2) + log_determinants(scales))
+    natural[..., COUNT] = -dof / 2 * (p * np.log(2) + log_det_scales)
     natural[..., COUNT] -= multigammaln(dof / 2, p)
     return natural
 
@@ -87,16 +88,14 @@ def unpack(packed: FloatArray) -> FloatArray:
     """Symmetric (..., p, p) matrices from their lower triangles, row by row."""
     p = int(np.sqrt(2 * packed.shape[-1]))
     rows, columns = np.tril_indices(p)
-    matrices = np.empty((*packed.shape[:-1], p, p))
-    matrices[..., rows, columns] = packed
-    matrices[..., columns, rows] = packed
-    return matrices
+    places = np.empty((p, p), dtype=int)
+    places[rows, columns] = places[columns, rows] = np.arange(len(rows))
+    return packed.take(places, axis=-1)
 
 
 def scales_from_natural(natural: FloatArray) -> FloatArray:
     """The (..., p, p) scale matrices Σ that ``natural_parameters`` was given."""
-    coefficients = unpack(natural[..., ENTRIES])
-    double_the_diagonal = 1 + np.eye(coefficients.shape[-1])
-    precisions = -coefficients * double_the_diagonal
-    scales = np.asarray(np.linalg.inv(precisions), dtype=np.float64)
-    return (scales + np.swapaxes(scales, -1, -2)) / 2
+    precisions = unpack(natural[..., ENTRIES])
+    precisions *= -1 - np.eye(precisions.shape[-1])  # The diagonal's coefficients are halved.
+    scales, _ = inverses_and_log_determinants(precisions)
+    return scales

@@ -20,7 +20,7 @@ from ctrp_wishart.models.mcmc.label_moves import draw_labels_collapsed
 from ctrp_wishart.models.mcmc.state import Draws, Target, initial_state
 from ctrp_wishart.models.mcmc.variational import climb
 from ctrp_wishart.models.shared_searches import search_once
-from ctrp_wishart.models.starts import Divergences, one_hot, random_start
+from ctrp_wishart.models.starts import Divergences, draw_index, one_hot, random_start
 from ctrp_wishart.models.wishart import ENTRIES, LOG_DET, unpack
 
 # How many scouts must end on the highest mode before the search is trusted.
@@ -216,7 +216,7 @@ class ModeSearch:
             return traded
 
         sizes = mode.membership.sum(axis=1)
-        moved = _draw_index(1 / np.sqrt(sizes + _SIZE_FLOOR), rng)  # Small ones move more often.
+        moved = draw_index(1 / np.sqrt(sizes + _SIZE_FLOOR), rng)  # Small ones move more often.
         scores = mode.natural @ self._target.features
         scores[moved] = -np.inf
         labels = scores.argmax(axis=0)
@@ -254,8 +254,3 @@ def _place_among(mode: Mode, others: list[Mode]) -> int | None:
     sizes = (memberships + mode.membership).sum(axis=2) + _SIZE_FLOOR
     is_same = (differences < _SAME_MODE * sizes).all(axis=1)
     return int(is_same.argmax()) if is_same.any() else None
-
-
-def _draw_index(odds: FloatArray, rng: np.random.Generator) -> int:
-    cumulative = odds.cumsum()
-    return int(cumulative.searchsorted(rng.random() * cumulative[-1]))
