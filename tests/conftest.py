@@ -10,6 +10,14 @@ from ctrp_wishart.data.simulated import write_simulated_archive
 SHARED_VARIABLE = "CTRP_WISHART_SHARED"
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_helpers():
+    """The tests already fill the cores, and their patches would not reach another process."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ctrp_wishart.common.helpers._MOST_HELPERS", 0)
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real data. Where it is named outright, its absence is a failure."""

@@ -1,5 +1,6 @@
 """The compiled loops: their arithmetic, and how they are compiled and cached."""
 
+import os
 import subprocess
 import sys
 import textwrap
@@ -8,7 +9,12 @@ import numpy as np
 import pytest
 from scipy import special
 
-from ctrp_wishart.models.numerics import cholesky_in_place, log_gamma, normalise_columns
+from ctrp_wishart.models.numerics import (
+    cholesky_in_place,
+    inverses_and_log_determinants,
+    log_gamma,
+    normalise_columns,
+)
 
 LOOPS = """
 from ctrp_wishart.models.compiled import compiled
@@ -58,3 +64,40 @@ def test_two_processes_that_start_together_compile_a_loop_once(tmp_path):
             print(file=process.stdin, flush=True)
         printed = sorted(process.stdout.read().strip() for process in (first, second))
     assert printed == ["6.0 0 2", "6.0 1 2"]
+
+
+@pytest.mark.parametrize("p", [1, 2, 5, 32])
+def test_inverses_and_log_determinants_equal_numpys(p):
+    roots = np.random.default_rng(0).normal(size=(3, 4, p, p + 3))
+    matrices = roots @ roots.swapaxes(-1, -2)
+    inverses, log_determinants = inverses_and_log_determinants(matrices)
+    np.testing.assert_allclose(inverses, np.linalg.inv(matrices), rtol=1e-8)
+    np.testing.assert_allclose(log_determinants, np.linalg.slogdet(matrices).logabsdet)
+
+
+def test_a_matrix_that_rounding_left_indefinite_is_still_inverted():
+    matrices = np.array([np.eye(2), [[1, 1], [1, 1 - 1e-15]]])
+    inverses, log_determinants = inverses_and_log_determinants(matrices)
+    np.testing.assert_allclose(inverses, np.linalg.inv(matrices))
+    assert np.isfinite(log_determinants).all()
+
+
+def test_precompiling_caches_the_very_loops_that_a_fit_calls(tmp_path):
+    precompile = (
+        "from ctrp_wishart.models.precompile import *; precompile_em(); precompile_sampler()"
+    )
+    fit = """
+        import numpy as np
+        import ctrp_wishart as cw
+        from ctrp_wishart.models.em_loop import run_em
+        from ctrp_wishart.models.mcmc.sweeps import collapsed_sweeps
+        matrices, _ = cw.simulate_mixture(30, [1], [9], [np.eye(3)], random_state=0)
+        x = np.random.default_rng(0).normal(size=(30, 2))
+        cw.WishartMoE(3, n_init=1).fit(matrices, x)
+        cw.BayesianWishartMoE(3, n_draws=50, n_warmup=0).fit(matrices, x)
+        print([len(loop.for_python.stats.cache_misses) for loop in (run_em, collapsed_sweeps)])
+    """
+    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "text": True}
+    subprocess.check_output([sys.executable, "-c", precompile], **options)
+    printed = subprocess.check_output([sys.executable, "-c", textwrap.dedent(fit)], **options)
+    assert printed.strip() == "[0, 0]"

@@ -17,7 +17,7 @@ from ctrp_wishart.report.figures.alluvial import alluvial
 from ctrp_wishart.report.figures.colours import cluster_colours
 from ctrp_wishart.report.molecules import sketch
 from ctrp_wishart.report.page import write_page
-from ctrp_wishart.report.pictures import render
+from ctrp_wishart.report.pictures import current_style, render
 from ctrp_wishart.report.sections import build_sections, clusters, families, hypotheses, paper
 from ctrp_wishart.report.tables import cell_text, drug_links, readable_table
 from ctrp_wishart.study.tables import selection_table
@@ -59,14 +59,14 @@ def test_on_a_phone_every_picture_fits_at_a_legible_size(page):
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
-def test_names_in_figures_are_not_read_as_formulas(results, tmp_path):
+def test_names_in_figures_are_not_read_as_formulas(results):
     figures = []
 
     def draw():
         figures.append(alluvial(results))
         return figures[0]
 
-    render(Plot("flows", "", draw), tmp_path, "")
+    render(Plot("flows", "", draw), current_style(), "")
     labels = [text for text in figures[0].findobj(Text) if text.get_text() == AWKWARD[2]]
     assert len(labels) == 4 and not any(label.get_parse_math() for label in labels)
 

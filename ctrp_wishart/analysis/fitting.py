@@ -1,7 +1,7 @@
 """Fitting many models at once, keeping each as it ends so that an interrupted run resumes."""
 
 import hashlib
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from importlib.metadata import version
@@ -10,7 +10,9 @@ from typing import Generic, TypeVar
 
 import pandas as pd
 
+from ctrp_wishart.common.helpers import has_helpers, share_out
 from ctrp_wishart.common.parallel import run_tasks, runs_locally
+from ctrp_wishart.common.progress import progress_bar
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.models.base import WishartEstimator
@@ -19,8 +21,10 @@ from ctrp_wishart.models.selection import fit_with_loo
 from ctrp_wishart.models.shared_searches import SharedSearches, sharing_searches
 
 Key = TypeVar("Key", bound=Hashable)
+Result = TypeVar("Result")
 Model = TypeVar("Model", bound=WishartEstimator)
 
+_MOST_DRUGS_FOR_HELPERS = 1000
 _DIGEST_LENGTH = 24
 
 
@@ -85,6 +89,21 @@ class Fitter:
         except InputError:  # Absent or damaged: it is fitted again.
             return None
         return model if isinstance(model, type(plan.estimator)) else None
+
+    def run_short(
+        self, tasks: Sequence[Callable[[], Result]], activity: str | None = None
+    ) -> list[Result]:
+        """The results of tasks that each make a few quick fits, in order.
+
+        With few drugs, such fits spend much of their time in Python, so helper processes share
+        them better than threads do.
+        """
+        description = activity if self.progress else None
+        is_small = len(self.matrices) <= _MOST_DRUGS_FOR_HELPERS
+        if not (is_small and has_helpers() and runs_locally()):
+            return run_tasks(tasks, self.n_jobs, description=description)
+        with progress_bar(description or "", len(tasks), bool(description)) as advance:
+            return share_out(tasks, on_progress=partial(advance, 1))
 
     def _checkpoint(self, plan: Plan[Model]) -> Path | None:
         """Named after all that decides the fit, so that no other run's is ever taken for it."""

@@ -4,11 +4,13 @@ import platform
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 from ctrp_wishart.analysis.fitting import Fitter
 from ctrp_wishart.analysis.memory import check_memory
+from ctrp_wishart.analysis.preparation import prepare_for_analysis
 from ctrp_wishart.analysis.skipping import all_skipped
 from ctrp_wishart.analysis.stages.agreement import compare_with_annotations
 from ctrp_wishart.analysis.stages.answers import with_answers
@@ -19,7 +21,7 @@ from ctrp_wishart.analysis.stages.clusters import describe_clusters
 from ctrp_wishart.analysis.stages.covariate_gain import measure_covariate_gain
 from ctrp_wishart.analysis.stages.covariates import learn_covariates
 from ctrp_wishart.analysis.stages.criteria import select_by_criteria
-from ctrp_wishart.analysis.stages.fits import fit_models
+from ctrp_wishart.analysis.stages.fits import fit_models, planned_ks
 from ctrp_wishart.analysis.stages.groups import compare_with_one_cloud
 from ctrp_wishart.analysis.stages.inputs import Inputs, prepare_inputs
 from ctrp_wishart.analysis.stages.no_clusters import results_without_clusters
@@ -31,6 +33,7 @@ from ctrp_wishart.analysis.stages.similar_drugs import find_similar_drugs
 from ctrp_wishart.analysis.stages.spread import check_shown_spread
 from ctrp_wishart.analysis.stages.stability_by_k import measure_stability_by_k
 from ctrp_wishart.analysis.verdict import findings
+from ctrp_wishart.common.helpers import Offer, helpers
 from ctrp_wishart.common.parallel import one_blas_thread
 from ctrp_wishart.common.types import FilePath
 from ctrp_wishart.data.containers import DrugCovariances, Profiles, Screen
@@ -169,7 +172,8 @@ def analyze(
     # Every model keeps its warnings, and the findings repeat those of the fits that are shown.
     with one_blas_thread(), warnings.catch_warnings(action="ignore", category=FitWarning):
         if inputs.why_no_clusters is None:
-            results = _run_both_paths(inputs, published, settings, fitter)
+            with helpers(n_jobs, partial(prepare_for_analysis, list(settings.ks))):
+                results = _run_both_paths(inputs, published, settings, fitter)
         else:
             results = _run_similarity_alone(inputs, settings, inputs.why_no_clusters)
         results = with_answers(results)
@@ -189,8 +193,14 @@ def _run_both_paths(
     drugs = data.drugs
     seed = settings.seed
 
-    # At which doses does a drug tell samples apart? Fit, choose K, and describe the clusters.
     covariates = learn_covariates(data, settings.structure, settings.gate)
+
+    # Which samples respond to a drug? That needs no fit, so a helper may find out meanwhile.
+    cuts = tree_cuts(drugs, planned_ks(covariates, settings))
+    profiles = inputs.profiles
+    relating = Offer(partial(find_similar_drugs, data, profiles, seed, settings.n_resamples, cuts))
+
+    # At which doses does a drug tell samples apart? Fit, choose K, and describe the clusters.
     fits = fit_models(covariates, settings, fitter)
     criteria = select_by_criteria(fits, rule=settings.preset)
     by_k = measure_stability_by_k(data, fits, criteria.selected, settings, fitter)
@@ -205,11 +215,8 @@ def _run_both_paths(
     groups = compare_with_one_cloud(data.matrices, shown.ks[shown.primary], settings, fitter)
     spread_check = check_shown_spread(data, shown, covariates.values, seed)
 
-    # Which samples respond to a drug? Of the stages above, this takes only the numbers of clusters.
-    cuts = tree_cuts(drugs, fits.ks)
-    similar = find_similar_drugs(data, inputs.profiles, seed, settings.n_resamples, cuts)
-
-    # How do the clusters fare against simple baselines, known mechanisms and the paper?
+    # How do the clusters fare against similarity, baselines, known mechanisms and the paper?
+    similar = relating.result()
     baselines = cluster_by_auc(data, fits.ks)
     clusterings = fits.clusterings(drugs.index) | baselines.clusterings | similar.clusterings
     assignments = list_assignments(drugs, clusterings, fits.models)
@@ -255,8 +262,9 @@ def _run_both_paths(
         paper_scales=paper.scales,
         paper_traces=paper.traces,
         matrix_comparison=matrices.table,
-        profiles=inputs.profiles,
+        profiles=profiles,
         similarity=similar.related,
+        drug_map=similar.drug_map,
         groups_supported=groups.supported,
         held_out=groups.table,
         spread_check=spread_check,

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ctrp_wishart.analysis.fitting import Fitter
-from ctrp_wishart.common.parallel import run_tasks
 from ctrp_wishart.common.types import IntArray
 from ctrp_wishart.data.containers import DrugCovariances
 from ctrp_wishart.errors import InputError
@@ -45,7 +44,7 @@ def refit_to_resamples(
         for resampled in resamples:
             seed = int(rng.integers(SEED_LIMIT))
             tasks.append(partial(refit_labels, estimator, resampled, covariates, seed))
-    labels = run_tasks(tasks, fitter.n_jobs, description=activity if fitter.progress else None)
+    labels = fitter.run_short(tasks, activity)
 
     per_model = len(resamples)
     return [labels[start : start + per_model] for start in range(0, len(labels), per_model)]

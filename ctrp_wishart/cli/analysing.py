@@ -1,18 +1,21 @@
 """The flags of the commands that fit models, and the steps from data to a results folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from click import Choice, echo
 
 import ctrp_wishart as cw
+from ctrp_wishart.analysis.preparation import prepare_for_analysis
 from ctrp_wishart.cli.command import recorded_command
 from ctrp_wishart.cli.flags import DataDir, Quiet
 from ctrp_wishart.cli.parameters import Flag, OptionGroup
 from ctrp_wishart.cli.printing import print_warnings
 from ctrp_wishart.cli.values import PATH, k_range, names
+from ctrp_wishart.common.helpers import helpers
 from ctrp_wishart.records.settings import FAMILIES, GATES, METHODS, PRESETS, STRUCTURES
 
 
@@ -124,7 +127,8 @@ def analyse(
     from ctrp_wishart.storage.workspace import Workspace
 
     folder = output.output
-    with claiming(folder, force=output.force):
+    prepare = partial(_prepare_helper, analysis.methods or METHODS)
+    with helpers(resources.jobs, prepare), claiming(folder, force=output.force):
         with cw.dask_cluster(resources.scheduler):
             data = load()
             # Before the wait, and even with --quiet: a doubt is no progress message.
@@ -149,6 +153,15 @@ def analyse(
             for note in (*results.data.source.notes, *results.notes, "Drawing the report"):
                 echo(note, err=True)
         with drawing_progress(not output.quiet):
-            replace(results, command=recorded_command()).save(folder, force=output.force)
+            results = replace(results, command=recorded_command())
+            results.save(folder, force=output.force, n_jobs=resources.jobs)
     if not output.quiet:
         echo(f"\n{results!r}\n\nReport: {folder / 'report.html'}")
+
+
+def _prepare_helper(methods: Collection[str]) -> None:
+    prepare_for_analysis(methods)
+
+    from ctrp_wishart.results.analysis import import_drawing
+
+    import_drawing()

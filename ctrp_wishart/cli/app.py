@@ -1,5 +1,6 @@
 """The program, and the list of its commands."""
 
+import atexit
 import gc
 
 import click
@@ -11,8 +12,7 @@ from ctrp_wishart.cli.commands.inspect import inspect
 from ctrp_wishart.cli.commands.references import compare, panel
 from ctrp_wishart.cli.commands.results import assign, report, similar
 from ctrp_wishart.cli.encoding import spell_plainly_where_needed
-
-_ALLOCATIONS_BETWEEN_SWEEPS = 100_000
+from ctrp_wishart.common.helpers import ALLOCATIONS_BETWEEN_SWEEPS
 
 
 class _Program(click.Group):
@@ -41,5 +41,5 @@ class _Program(click.Group):
 @click.version_option(package_name="ctrp-wishart")
 def main() -> None:
     """Find which drugs in a dose-response screen behave alike, and how sure that is."""
-    # Compiling and drawing make millions of small objects, which need not be swept so often.
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_SWEEPS)
+    gc.set_threshold(ALLOCATIONS_BETWEEN_SWEEPS)
+    atexit.register(gc.freeze)  # Or else Python takes a second to sweep once more on leaving.

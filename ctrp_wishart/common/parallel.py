@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from numbers import Integral
 from typing import Literal, TypeVar
 
 import joblib
 from threadpoolctl import ThreadpoolController
 
+from ctrp_wishart.common.cores import check_jobs
 from ctrp_wishart.common.progress import progress_bar
 from ctrp_wishart.errors import InputError
 
@@ -39,8 +39,7 @@ def run_tasks(
     ``description`` turns the progress bar on. ``n_jobs=None`` is one job and -1 is every core.
     ``prefer`` says what a local job is; inside ``dask_cluster`` the cluster's workers run them.
     """
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise InputError(f"n_jobs is {n_jobs!r}. Give a number of jobs, or -1 for every core.")
+    check_jobs(n_jobs)
     this_run = uuid.uuid4().hex
     runs = (*_enclosing_runs.get(), this_run)
     calls = [joblib.delayed(_run_task)(runs, index, task) for index, task in enumerate(tasks)]

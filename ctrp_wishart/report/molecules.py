@@ -37,6 +37,11 @@ class Sketch(TypedDict):
     bonds: list[Bond]
 
 
+def sketches(smiles: list[str | None]) -> list[Sketch | None]:
+    """The ``sketch`` of each structure."""
+    return [sketch(text) for text in smiles]
+
+
 def sketch(smiles: str | None) -> Sketch | None:
     """Lay out a structure, or give None where the SMILES is missing or unreadable."""
     molecule = parse_smiles(smiles)

@@ -1,13 +1,15 @@
 """From sections to one HTML file that needs no network."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import jinja2
 
+from ctrp_wishart.common.helpers import share_out
 from ctrp_wishart.records.analysis import Finding
-from ctrp_wishart.report.blocks import Links, Section, plots_in
-from ctrp_wishart.report.pictures import render
+from ctrp_wishart.report.blocks import Links, Plot, Section, plots_in
+from ctrp_wishart.report.pictures import Rendering, current_style, render
 from ctrp_wishart.report.progress import figures_bar
 from ctrp_wishart.report.tables import cell_text
 
@@ -31,14 +33,8 @@ def write_page(
     The leading ``findings`` open the page, and the others are folded, by topic. A ``watermark``
     goes across each figure.
     """
-    figures_folder = folder / "figures"
-    renderings = {}
     plots = [plot for section in sections for plot in plots_in(section.blocks)]
-    with figures_bar(len(plots)) as advance:
-        for plot in plots:
-            figures_folder.mkdir(exist_ok=True)
-            renderings[plot.name] = render(plot, figures_folder, watermark)
-            advance(1)
+    renderings = _write_figures(plots, folder / "figures", watermark)
     leading = _leading(findings)
 
     environment = jinja2.Environment(
@@ -58,6 +54,21 @@ def write_page(
         renderings=renderings,
     )
     (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def _write_figures(plots: Sequence[Plot], folder: Path, watermark: str) -> dict[str, Rendering]:
+    # Plots with two layouts take longest. They go first, so that the cores finish together.
+    plots = sorted(plots, key=lambda plot: plot.draw_narrow is None)
+    style = current_style()
+    tasks = [partial(render, plot, style, watermark) for plot in plots]
+    with figures_bar(len(plots)) as advance:
+        drawn = share_out(tasks, on_progress=partial(advance, 1))
+    renderings = {plot.name: rendering for plot, rendering in zip(plots, drawn, strict=True)}
+    for name, rendering in renderings.items():
+        folder.mkdir(exist_ok=True)
+        (folder / f"{name}.png").write_bytes(rendering.png)
+        (folder / f"{name}.pdf").write_bytes(rendering.pdf)
+    return renderings
 
 
 def _leading(findings: Sequence[Finding]) -> list[Finding]:

@@ -4,7 +4,7 @@ import base64
 import io
 import warnings
 from dataclasses import dataclass
-from pathlib import Path
+from typing import TypeAlias, cast
 
 import matplotlib as mpl
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -19,6 +19,20 @@ _PAGE_PIXELS_PER_INCH = 116
 _TRUETYPE = 42  # matplotlib's code for fonts that stay editable in a PDF.
 _WEBP_QUALITY = 85
 _WEBP_EFFORT = 1  # From 0, the fastest, to 6, the smallest.
+_PNG_EFFORT = 3  # From 1 to 9.
+
+Style: TypeAlias = dict[str, object]
+"""matplotlib's ``rcParams``."""
+
+_OUR_STYLE: Style = {
+    "text.parse_math": False,  # Users' dollar signs are not formulas.
+    "pdf.fonttype": _TRUETYPE,
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.titley": 1.0,  # Spares measuring every label to place the title.
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
 
 
 @dataclass(frozen=True)
@@ -33,43 +47,43 @@ class Picture:
 
 @dataclass(frozen=True)
 class Rendering:
-    """The pictures of one plot."""
+    """The files and pictures of one plot."""
 
+    png: bytes
+    pdf: bytes
     tiles: list[Picture]
     """One for each subfigure, so that a narrow page can stack them."""
     narrow: Picture | None
     """The layout for phones, where the plot has one."""
 
 
-def render(plot: Plot, folder: Path, watermark: str) -> Rendering:
-    """Save the plot in ``folder`` as PDF and PNG, and return it for the page."""
-    style = mpl.rc_context(
-        {
-            "text.parse_math": False,  # Users' dollar signs are not formulas.
-            "pdf.fonttype": _TRUETYPE,
-            "font.size": 9,
-            "axes.titlesize": 9,
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-        }
-    )
-    with style, warnings.catch_warnings():
+def current_style() -> Style:
+    """The user's settings of matplotlib, with ours on top."""
+    users = {name: mpl.rcParams[name] for name in mpl.rcParams if name != "backend"}
+    return users | _OUR_STYLE
+
+
+def render(plot: Plot, style: Style, watermark: str) -> Rendering:
+    """Draw a plot as PDF, as PNG and for the page. The result is the same in any process."""
+    with mpl.rc_context(cast(mpl.RcParams, style)), warnings.catch_warnings():
         # The page itself shows every character; only a figure's font may lack one.
         warnings.filterwarnings("ignore", "Glyph .* missing")
 
         figure = _marked_figure(plot.draw(), watermark)
         image = _rasterise(figure)
-        image.save(folder / f"{plot.name}.png", dpi=(_DPI, _DPI))
+        png = io.BytesIO()
+        image.save(png, "PNG", dpi=(_DPI, _DPI), compress_level=_PNG_EFFORT)
         tiles = [_encode(_crop(image, part)) for part in _parts(figure)]
 
         figure.set_layout_engine(None)  # The PDF reuses the layout.
-        figure.savefig(folder / f"{plot.name}.pdf", dpi=_PDF_DPI, metadata={"CreationDate": None})
+        pdf = io.BytesIO()
+        figure.savefig(pdf, format="pdf", dpi=_PDF_DPI, metadata={"CreationDate": None})
 
         narrow = None
         if plot.draw_narrow is not None:
             narrow_figure = _marked_figure(plot.draw_narrow(), watermark)
             narrow = _encode(_rasterise(narrow_figure))
-    return Rendering(tiles, narrow)
+    return Rendering(png.getvalue(), pdf.getvalue(), tiles, narrow)
 
 
 def _marked_figure(drawing: Drawing, watermark: str) -> Figure:

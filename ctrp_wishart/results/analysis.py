@@ -1,8 +1,10 @@
 """The result of an analysis, and the way to and from its folder."""
 
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
+from ctrp_wishart.common.helpers import helpers
 from ctrp_wishart.common.types import FilePath
 from ctrp_wishart.records import deferred  # noqa: F401  (The annotations of __init__ name it.)
 from ctrp_wishart.records.analysis import AnalysisRecord
@@ -273,7 +275,7 @@ class Results(AnalysisRecord):
     Fewer than two mechanism classes are known. Give them with --drugs.
     """
 
-    def save(self, folder: FilePath, *, force: bool = False) -> Path:
+    def save(self, folder: FilePath, *, force: bool = False, n_jobs: int | None = -1) -> Path:
         """Write the results folder: the tables as CSV, the models, and ``report.html``.
 
         The folder appears only when it is complete, so a failure leaves earlier results whole.
@@ -284,6 +286,8 @@ class Results(AnalysisRecord):
             Where to write. It is made if need be, together with its parents.
         force : bool, default False
             Whether to replace earlier results. A folder with any other file is never replaced.
+        n_jobs : int or None, default -1
+            How many cores may draw the figures; -1 is every core. The files are the same.
 
         Returns
         -------
@@ -295,7 +299,8 @@ class Results(AnalysisRecord):
         InputError
             If the folder cannot be made, holds other files, or holds results without ``force``.
         """
-        return write_folder(self, Path(folder), _draw_report, force=force)
+        with helpers(n_jobs, prepare=import_drawing):
+            return write_folder(self, Path(folder), _draw_report, force=force)
 
 
 def load_results(folder: FilePath) -> Results:
@@ -333,7 +338,13 @@ def load_results(folder: FilePath) -> Results:
 
 def redraw_report(folder: Path) -> None:
     """Replace a folder's report and figures, and nothing else."""
-    replace_report(folder, _draw_report)
+    with helpers(n_jobs=-1, prepare=import_drawing):
+        replace_report(folder, _draw_report)
+
+
+def import_drawing() -> None:
+    """Load what draws a report, which takes seconds."""
+    import_module("ctrp_wishart.report.analysis_page")
 
 
 def _draw_report(record: AnalysisRecord, folder: Path) -> None:

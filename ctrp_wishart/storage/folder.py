@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from ctrp_wishart.common.files import checksum, patiently
+from ctrp_wishart.common.helpers import Offer
 from ctrp_wishart.data.auc_profiles import profiles_from_auc
 from ctrp_wishart.data.containers import Profiles
 from ctrp_wishart.errors import InputError
@@ -39,7 +40,7 @@ from ctrp_wishart.storage.summary import (
     verify_files,
     write_summary,
 )
-from ctrp_wishart.storage.workbook import write_workbook
+from ctrp_wishart.storage.workbook import WORKBOOK, make_workbook
 from ctrp_wishart.storage.workspace import Workspace, sync_files
 
 __all__ = [
@@ -75,9 +76,12 @@ def publish_folder(
         contents = write_data(draft)
         files = {name: checksum(draft / name) for name in _files_in(draft)}
         column_kinds = contents.get("tables")
+        workbook = None
         if isinstance(column_kinds, Mapping):
-            write_workbook(draft, column_kinds)
+            workbook = Offer(partial(make_workbook, draft.absolute(), column_kinds))
         draw(draft)
+        if workbook is not None:
+            (draft / WORKBOOK).write_bytes(workbook.result())
         report_files = [name for name in _files_in(draft) if name not in files]
         write_summary(draft, make_summary(kind, contents, files, report_files))
         check_destination(folder, force=force)  # Drawing takes a while; someone may have written.

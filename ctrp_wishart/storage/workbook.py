@@ -41,7 +41,7 @@ _COLUMN_WIDTH = 18
 _CREATED = datetime(2000, 1, 1)  # Fixed, so that equal results give equal files.
 
 
-def write_workbook(folder: Path, column_kinds: Mapping[str, list[str]]) -> None:
+def make_workbook(folder: Path, column_kinds: Mapping[str, list[str]]) -> bytes:
     """Gather the folder's main CSV files. A table too long for a sheet continues on the next."""
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
@@ -54,7 +54,7 @@ def write_workbook(folder: Path, column_kinds: Mapping[str, list[str]]) -> None:
                 _fill(sheet, table.iloc[start : start + _ROWS_PER_SHEET])
     with zipfile.ZipFile(content, "a") as archive:
         archive.comment = _seal(archive)
-    (folder / WORKBOOK).write_bytes(content.getvalue())
+    return content.getvalue()
 
 
 def was_edited(path: Path) -> bool:

@@ -54,7 +54,7 @@ def settings():
         structure="none",
         gate="drug",
         n_chains=2,
-        n_draws=500,
+        n_draws=2000,
         n_warmup=100,
         n_resamples=3,
     )

@@ -30,16 +30,18 @@ def test_experts_need_covariates(bare, settings, fitter):
         fit_models(nothing, replace(settings, ks={"em-moe": [2]}), fitter)
 
 
-def test_one_sampler_starts_before_em(covariates, settings, fitter, monkeypatch):
+def test_em_starts_before_the_samplers_and_long_fits_before_short(
+    covariates, settings, fitter, monkeypatch
+):
     started = []
 
     def record(estimator, *_):
-        started.append(estimator.method)
+        started.append((estimator.method, estimator.n_components))
         return estimator
 
     monkeypatch.setattr(fitting, "fit_with_loo", record)
     fit_models(covariates, replace(settings, ks={"em": [1, 2], "bayes": [1, 2]}), fitter)
-    assert started == ["bayes", "em", "em", "bayes"]
+    assert started == [("em", 2), ("em", 1), ("bayes", 2), ("bayes", 1)]
 
 
 def test_a_damaged_checkpoint_is_fitted_again(covariates, settings, fitter, tmp_path):

@@ -1,4 +1,4 @@
-"""What a reader asks of each drug: where it lies, what responds to it, and what it may hit."""
+"""What a reader asks of each drug: what responds to it, and what it may hit."""
 
 from dataclasses import replace
 
@@ -6,7 +6,6 @@ import pandas as pd
 
 from ctrp_wishart.data.cell_lines import describe_samples
 from ctrp_wishart.data.containers import Profiles
-from ctrp_wishart.evaluation.drug_map import drug_map
 from ctrp_wishart.evaluation.hypotheses import target_hypotheses
 from ctrp_wishart.evaluation.sensitivity import (
     FEWEST_IN_LINEAGE,
@@ -31,23 +30,14 @@ _LEAST_SHARE_RECOGNISED = 0.5
 
 
 def with_answers(results: Results) -> Results:
-    """Add the map, the hypotheses, and the sensitive samples and lineages."""
-    seed = results.settings.seed
+    """Add the hypotheses, and the sensitive samples and lineages."""
     related = results.similarity
     profiles = results.profiles
     if related is None or profiles is None:
         absent = ("hypotheses", "sensitive_samples", "sensitive_lineages")
-        return replace(
-            results,
-            drug_map=drug_map(results.nearest, results.data.drugs.index.map(str), seed),
-            skipped=results.skipped | dict.fromkeys(absent, _NO_SAMPLES),
-        )
+        return replace(results, skipped=results.skipped | dict.fromkeys(absent, _NO_SAMPLES))
     drugs = related.drugs.set_index("drug_id")
-    results = replace(
-        results,
-        drug_map=drug_map(related.neighbours, drugs.index, seed),
-        hypotheses=target_hypotheses(related.targets, drugs),
-    )
+    results = replace(results, hypotheses=target_hypotheses(related.targets, drugs))
     return _with_sensitivity(results, profiles)
 
 

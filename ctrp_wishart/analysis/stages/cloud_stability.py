@@ -9,7 +9,6 @@ from sklearn.metrics import adjusted_rand_score
 
 from ctrp_wishart.analysis.fitting import Fitter
 from ctrp_wishart.analysis.resampling import SEED_LIMIT
-from ctrp_wishart.common.parallel import run_tasks
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.cloud import GaussianCloud, carrying_maps
@@ -47,8 +46,7 @@ def measure_cloud_stability(
         for estimator in estimators:
             seed = int(rng.integers(SEED_LIMIT))
             tasks.append(partial(_mean_agreement, estimator, drawn, carried, seed))
-    description = "Resampling one cloud" if fitter.progress else None
-    scores = run_tasks(tasks, fitter.n_jobs, description=description)
+    scores = fitter.run_short(tasks, "Resampling one cloud")
     by_estimator: FloatArray = np.reshape(scores, (len(starts), len(estimators))).mean(axis=0)
     return by_estimator
 

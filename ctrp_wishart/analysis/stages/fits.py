@@ -51,18 +51,13 @@ class Fits:
 
 def fit_models(covariates: Covariates, settings: Settings, fitter: Fitter) -> Fits:
     """Fit what the settings ask for. Without covariates, the experts are skipped."""
-    asked: list[MethodAndK] = []
-    skipped = {}
-    for method, ks in settings.ks.items():
-        if ESTIMATORS[method].uses_covariates and not covariates.available:
-            skipped[method] = _NO_COVARIATES
-        else:
-            asked += [(method, k) for k in ks]
+    possible = _possible_ks(covariates, settings)
+    asked = [(method, k) for method, ks in possible.items() for k in ks]
+    skipped = {method: _NO_COVARIATES for method in settings.ks if method not in possible}
     if not asked:
         raise InputError(f"{_NO_COVARIATES} Or choose --methods em,bayes.")
 
-    every_k = sorted({k for _, k in asked})
-    needed = [(WishartMixture.method, k) for k in every_k]
+    needed = [(WishartMixture.method, k) for k in planned_ks(covariates, settings)]
     needed += [key for key in asked if key not in needed]
     plans = {
         (method, k): Plan(make_estimator(method, k, settings), covariates.values)
@@ -70,8 +65,22 @@ def fit_models(covariates: Covariates, settings: Settings, fitter: Fitter) -> Fi
     }
     fitted = fitter.fit(plans, "Fitting")
 
-    mixtures = {k: model for (_, k), model in fitted.items() if isinstance(model, WishartMixture)}
+    in_order = {key: fitted[key] for key in needed}
+    mixtures = {k: model for (_, k), model in in_order.items() if isinstance(model, WishartMixture)}
     return Fits(models={key: fitted[key] for key in asked}, mixtures=mixtures, skipped=skipped)
+
+
+def planned_ks(covariates: Covariates, settings: Settings) -> list[int]:
+    """Every K at which some method will run, rising."""
+    return sorted({k for ks in _possible_ks(covariates, settings).values() for k in ks})
+
+
+def _possible_ks(covariates: Covariates, settings: Settings) -> dict[str, list[int]]:
+    return {
+        method: ks
+        for method, ks in settings.ks.items()
+        if covariates.available or not ESTIMATORS[method].uses_covariates
+    }
 
 
 def _place_in_queue(key: MethodAndK) -> tuple[bool, bool, int]:

@@ -10,7 +10,6 @@ import pandas as pd
 from ctrp_wishart.analysis.estimators import make_quick_em
 from ctrp_wishart.analysis.fitting import Fitter
 from ctrp_wishart.analysis.stages.settings import highest_default_k
-from ctrp_wishart.common.parallel import run_tasks
 from ctrp_wishart.common.thresholds import is_clear_gain
 from ctrp_wishart.common.types import FloatArray, IntArray
 from ctrp_wishart.errors import InputError
@@ -91,7 +90,7 @@ def _mixture_densities(
     matrices: FloatArray, folds: IntArray, seed: int, fitter: Fitter, k: int
 ) -> Densities:
     tasks = [partial(_cross_validate, matrices, folds, family, k, seed) for family in FAMILIES]
-    found = zip(FAMILIES, run_tasks(tasks, fitter.n_jobs), strict=True)
+    found = zip(FAMILIES, fitter.run_short(tasks), strict=True)
     return {(family, k): values for family, values in found if values is not None}
 
 

@@ -65,4 +65,5 @@ def results_without_clusters(
         matrix_comparison=None,
         profiles=inputs.profiles,
         similarity=similar.related,
+        drug_map=similar.drug_map,
     )

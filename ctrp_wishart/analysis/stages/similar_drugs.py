@@ -10,6 +10,7 @@ from ctrp_wishart.analysis.relate import relate_with_scores
 from ctrp_wishart.analysis.skipping import OptionalSteps
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.containers import DrugCovariances, Profiles
+from ctrp_wishart.evaluation.drug_map import drug_map
 from ctrp_wishart.evaluation.mechanisms import predict_mechanisms
 from ctrp_wishart.evaluation.scoreboard import scoreboard
 from ctrp_wishart.records.analysis import N_NEAREST
@@ -24,9 +25,10 @@ SIMILARITY_METHOD = "similarity"
 
 @dataclass(frozen=True, eq=False)
 class SimilarDrugs:
-    """``related`` covers every drug with a profile, and the rest only those with a covariance."""
+    """The first two cover every drug with a profile, and the rest only those with a covariance."""
 
     related: Related | None
+    drug_map: pd.DataFrame
     nearest: pd.DataFrame
     mechanisms: pd.DataFrame | None
     scoreboard: pd.DataFrame | None
@@ -43,7 +45,7 @@ def find_similar_drugs(
     ready-made matrices, which are compared by dose shape and structure.
     """
     if profiles is None:
-        return _from_matrices(data)
+        return _from_matrices(data, seed)
     related, similarity = relate_with_scores(profiles, seed, n_resamples)
 
     all_ids = pd.Index(related.drugs["drug_id"])
@@ -66,6 +68,7 @@ def find_similar_drugs(
         mechanisms = related.mechanisms.iloc[positions].reset_index(drop=True)
     return SimilarDrugs(
         related=related,
+        drug_map=drug_map(related.neighbours, all_ids, seed),
         nearest=neighbour_table(narrowed, drugs, N_NEAREST),
         mechanisms=mechanisms,
         scoreboard=steps.attempt("scoreboard", _scoreboard, narrowed, drugs, scored),
@@ -92,14 +95,16 @@ def _scoreboard(
     return pd.concat([scoreboard(dose_shape, drugs), scored], ignore_index=True)
 
 
-def _from_matrices(data: DrugCovariances) -> SimilarDrugs:
+def _from_matrices(data: DrugCovariances, seed: int) -> SimilarDrugs:
     drugs = data.drugs
     similarity = matrix_similarity(data.matrices, drugs)
     combined = similarity.views["combined"]
+    nearest = neighbour_table(similarity, drugs, N_NEAREST)
     steps = OptionalSteps()
     return SimilarDrugs(
         related=None,
-        nearest=neighbour_table(similarity, drugs, N_NEAREST),
+        drug_map=drug_map(nearest, drugs.index.map(str), seed),
+        nearest=nearest,
         mechanisms=steps.attempt("mechanisms", predict_mechanisms, combined, drugs),
         scoreboard=steps.attempt("scoreboard", scoreboard, similarity, drugs),
         clusterings={},

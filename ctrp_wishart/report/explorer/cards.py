@@ -1,16 +1,20 @@
 """The parts of a card that an analysis and a comparison have in common."""
 
 from collections.abc import Mapping
+from functools import partial
+from itertools import chain
 from typing import Literal, TypeAlias
 
 import pandas as pd
 
+from ctrp_wishart.common.blocks import row_blocks
+from ctrp_wishart.common.helpers import share_out
 from ctrp_wishart.data.containers import Profiles
 from ctrp_wishart.records.analysis import N_NEIGHBOURS
 from ctrp_wishart.report.explorer.curves import card_curves
 from ctrp_wishart.report.explorer.packing import known_text, pack, rounded
 from ctrp_wishart.report.explorer.payload import Card, Neighbour, Sample, Target
-from ctrp_wishart.report.molecules import sketch
+from ctrp_wishart.report.molecules import sketches
 
 Cards: TypeAlias = dict[str, Card]
 """By drug_id. The functions named ``add_…`` fill them in place."""
@@ -37,8 +41,9 @@ def add_molecules(cards: Cards, drugs: pd.DataFrame) -> None:
     """Add each structure that can be read."""
     if "smiles" not in drugs:
         return
-    for drug_id, card in cards.items():
-        molecule = sketch(known_text(drugs["smiles"][drug_id]))
+    smiles = [known_text(drugs["smiles"][drug_id]) for drug_id in cards]
+    blocks = share_out([partial(sketches, smiles[rows]) for rows in row_blocks(len(smiles))])
+    for card, molecule in zip(cards.values(), chain(*blocks), strict=True):
         if molecule is not None:
             card["molecule"] = molecule
 

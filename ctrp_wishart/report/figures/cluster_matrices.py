@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.evaluation.meaning import typical_matrices
-from ctrp_wishart.records.analysis import AnalysisRecord
+from ctrp_wishart.models.base import WishartEstimator
 from ctrp_wishart.report.figures.colours import colour
 from ctrp_wishart.report.figures.layout import panels
 
@@ -17,18 +17,17 @@ _PALE_GREY = "#c8ced4"
 _HEADROOM = 1.08
 
 
-def cluster_matrices(record: AnalysisRecord, cluster: int) -> Figure:
-    """Three panels for one of the primary method's clusters, counted from 1.
+def cluster_matrices(model: WishartEstimator, doses: list[str], cluster: int) -> Figure:
+    """Three panels for one of a model's clusters, counted from 1. ``doses`` are labels.
 
     The scales include zero and span every cluster that has drugs, so what is flat looks flat.
     """
     component = cluster - 1
-    occupied = np.unique(record.model.labels_)
-    covariances = typical_matrices(record.model)
+    occupied = np.unique(model.labels_)
+    covariances = typical_matrices(model)
     variances = np.diagonal(covariances, axis1=1, axis2=2)
     spreads = np.sqrt(variances)
     correlations = covariances / (spreads[:, :, np.newaxis] * spreads[:, np.newaxis, :])
-    doses = record.data.dose_labels
 
     figure, (left, middle, right) = panels(3, columns=3, height=2.2)
     left.plot(variances[occupied].T, ".-", color=_PALE_GREY, linewidth=1)

@@ -40,9 +40,10 @@ def _column(record: AnalysisRecord, row: pd.Series) -> Column:
         title += f", stability {row['stability']:.2f}"
 
     caption = f"Variance against dose, covariance and correlation of cluster {cluster}."
+    draw = partial(cluster_matrices, record.model, record.data.dose_labels, cluster)
     blocks: list[Block] = [
         row["description"],
-        Plot(f"cluster_{cluster}", caption, partial(cluster_matrices, record, cluster)),
+        Plot(f"cluster_{cluster}", caption, draw),
     ]
     if record.enrichment is not None:
         blocks.append(_enriched_terms(record.enrichment, row["method"], cluster))

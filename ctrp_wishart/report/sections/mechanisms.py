@@ -1,5 +1,6 @@
 """The section on whether the clusters recover known mechanisms."""
 
+from dataclasses import replace
 from functools import partial
 
 from ctrp_wishart.records.analysis import AnalysisRecord
@@ -20,6 +21,8 @@ def section(record: AnalysisRecord) -> Section | None:
     """Scores against chance, the flows from mechanisms to clusters, and the AUC heatmap."""
     if not record.has_clusters:
         return None
+    # The plots may be sent to another process, which needs none of the other fits' draws.
+    record = replace(record, models={key: record.models[key] for key in record.shown.items()})
     return Section("Scores of clusters", _GUIDE, [*_agreement(record), _heatmap(record)])
 
 
