@@ -53,7 +53,7 @@ def timed(data: cw.DrugCovariances) -> float:
     start = time.process_time()
     results = cw.analyze(data, k=5, methods=["em"], n_jobs=1)
     with tempfile.TemporaryDirectory() as folder:
-        results.save(Path(folder) / "results")
+        results.save(Path(folder) / "results", n_jobs=1)
     seconds = time.process_time() - start
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     print(f"{len(data.drugs)} drugs: {seconds:.1f} CPU seconds, peak {gigabytes:.2f} GB")

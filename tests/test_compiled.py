@@ -83,9 +83,11 @@ def test_a_matrix_that_rounding_left_indefinite_is_still_inverted():
 
 
 def test_precompiling_caches_the_very_loops_that_a_fit_calls(tmp_path):
-    precompile = (
-        "from ctrp_wishart.models.precompile import *; precompile_em(); precompile_sampler()"
-    )
+    precompile = """
+        from ctrp_wishart.models.precompile import precompile_em, precompile_sampler
+        precompile_em()
+        precompile_sampler()
+    """
     fit = """
         import numpy as np
         import ctrp_wishart as cw
@@ -98,6 +100,6 @@ def test_precompiling_caches_the_very_loops_that_a_fit_calls(tmp_path):
         print([len(loop.for_python.stats.cache_misses) for loop in (run_em, collapsed_sweeps)])
     """
     options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "text": True}
-    subprocess.check_output([sys.executable, "-c", precompile], **options)
+    subprocess.check_output([sys.executable, "-c", textwrap.dedent(precompile)], **options)
     printed = subprocess.check_output([sys.executable, "-c", textwrap.dedent(fit)], **options)
     assert printed.strip() == "[0, 0]"

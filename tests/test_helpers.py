@@ -92,21 +92,20 @@ with helpers(2, prepare=os.getpid):
     pipe = tmp_path / "pipe"
     os.mkfifo(pipe)
     command = [sys.executable, "-c", script, pipe]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as run:
-        with pipe.open() as held_by_helper:
-            run.stdout.readline()
-            run.kill()
-            assert held_by_helper.read() == ""  # This returns once the helper is gone.
+    run = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    with run, pipe.open() as held_by_helper:
+        run.stdout.readline()
+        run.kill()
+        assert held_by_helper.read() == ""  # This returns once the helper is gone.
 
 
 def test_a_helper_writes_the_same_folder(screen, monkeypatch, tmp_path):
     def files(name, n_jobs):
-        results = cw.analyze(screen, **QUICK | {"n_jobs": n_jobs})
+        results = cw.analyze(screen, **QUICK | {"k": 3}, n_jobs=n_jobs)
         folder = results.save(tmp_path / name, n_jobs=n_jobs)
         return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")}
 
     with mpl.rc_context({"axes.facecolor": "ivory"}):
-        cw.analyze(screen, **QUICK)  # Freshly compiled code may round differently.
         alone = files("alone", n_jobs=1)
         with eager_helper(monkeypatch) as failures:
             helped = files("helped", n_jobs=2)

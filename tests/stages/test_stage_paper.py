@@ -29,7 +29,7 @@ def test_the_papers_fit_is_repeated_with_its_own_prior(planted, fits, settings, 
         5,
         prior=cw.Prior.paper(),
         n_chains=2,
-        n_draws=settings.n_draws,
+        n_draws=999,
         n_warmup=100,
         random_state=0,
     ).fit(data.matrices)
