@@ -1,14 +1,12 @@
 """How well relate finds targets and families, beside Pearson correlation.
 
-python benchmarks/relating.py DATA_DIR [--gdsc2 FOLDER] [--size]
+python benchmarks/relating.py DATA_DIR [--gdsc2 FOLDER]
 
 DATA_DIR is the data folder that holds CTRP. FOLDER holds GDSC2_fitted_dose_response.csv.gz, and
-smiles.csv with the columns drug and smiles. --size also times ten times the paper's drugs.
+smiles.csv with the columns drug and smiles.
 """
 
 import argparse
-import resource
-import time
 from pathlib import Path
 
 import numpy as np
@@ -31,7 +29,6 @@ from ctrp_wishart.similarity.kernels import as_kernel, sharpened
 # Pearson correlation is given the best of these cuts, chosen with the labels.
 PEARSON_CUTS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
 PAPER_K = 11
-N_COPIES = 10
 
 
 def target_figures(targets: pd.DataFrame, drugs: pd.DataFrame) -> dict[str, float]:
@@ -112,27 +109,10 @@ def merged_by_name(profiles: cw.Profiles) -> cw.Profiles:
     return cw.Profiles(values, drugs.loc[values.columns].rename_axis("drug_id"))
 
 
-def with_noisy_copies(profiles: cw.Profiles, n_copies: int) -> cw.Profiles:
-    """Every drug so many times, each time with other noise."""
-    values = pd.concat([profiles.values.add_suffix(f"-{n}") for n in range(n_copies)], axis=1)
-    noise = np.random.default_rng(0).normal(size=values.shape) * values.std().to_numpy()
-    drugs = pd.concat([profiles.drugs] * n_copies).set_axis(values.columns)
-    return cw.Profiles(values + noise, drugs)
-
-
-def print_time(profiles: cw.Profiles) -> None:
-    start = time.process_time()
-    cw.relate(profiles)
-    seconds = time.process_time() - start
-    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print(f"{len(profiles.drugs)} drugs: {seconds:.1f} CPU seconds, peak {gigabytes:.2f} GB")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("data_dir", type=Path)
     parser.add_argument("--gdsc2", type=Path)
-    parser.add_argument("--size", action="store_true")
     arguments = parser.parse_args()
 
     ctrp = cw.load_reference("ctrp", data_dir=arguments.data_dir)
@@ -150,12 +130,6 @@ def main() -> None:
     paper = cw.load_ctrp_published(data_dir=arguments.data_dir)
     for name, ami in class_agreement(paper, ctrp).items():
         print(f"AMI of {name} on the paper's drugs at K = {PAPER_K}: {ami:.3f}")
-
-    print_time(ctrp)
-    if arguments.size:
-        of_paper = cw.Profiles(ctrp.values[paper.drugs.index], paper.drugs)
-        print_time(of_paper)
-        print_time(with_noisy_copies(of_paper, N_COPIES))
 
 
 if __name__ == "__main__":

@@ -1,15 +1,18 @@
-"""How the time of an analysis and its report grows with ten times the drugs.
+"""How an analysis and its report grow with ten times the drugs, and a search of 20,000 compounds.
 
-python benchmarks/size.py RESULTS
+python benchmarks/size.py analysis|search
 
-RESULTS is the results folder of an analysis of CTRP. Its drugs are copied with noise.
+The drugs are CTRP's, copied with noise. Each part runs in a process of its own, since the peak of
+memory is that of the whole process.
 """
 
 import argparse
 import resource
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +22,9 @@ import ctrp_wishart as cw
 
 N_COPIES = 10
 NOISE_DOF = 50
+N_REFERENCES = 20_000
+N_QUERIES = 10
+KIB_PER_GIGABYTE = 1e9 / 1024
 
 
 def copied_columns(table: pd.DataFrame, n_copies: int, rng: np.random.Generator) -> pd.DataFrame:
@@ -38,6 +44,7 @@ def copied_drugs(drugs: pd.DataFrame, n_copies: int) -> pd.DataFrame:
 
 
 def noisy_copies(data: cw.DrugCovariances, n_copies: int) -> cw.DrugCovariances:
+    """Each copy of a matrix is a Wishart draw around it."""
     assert data.auc is not None
     rng = np.random.default_rng(0)
     roots = np.linalg.cholesky(np.tile(data.matrices, (n_copies, 1, 1)))
@@ -48,28 +55,56 @@ def noisy_copies(data: cw.DrugCovariances, n_copies: int) -> cw.DrugCovariances:
     return replace(plain, auc=auc)
 
 
-def timed(data: cw.DrugCovariances) -> float:
-    """Print and return the CPU seconds of an analysis and its report."""
+def timed(title: str, write_folder: Callable[[Path], object]) -> float:
+    """Print and return the CPU seconds that it takes to fill a folder."""
     start = time.process_time()
-    results = cw.analyze(data, k=5, methods=["em"], n_jobs=1)
-    with tempfile.TemporaryDirectory() as folder:
-        results.save(Path(folder) / "results", n_jobs=1)
+    with tempfile.TemporaryDirectory() as scratch:
+        write_folder(Path(scratch) / "results")
     seconds = time.process_time() - start
-    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print(f"{len(data.drugs)} drugs: {seconds:.1f} CPU seconds, peak {gigabytes:.2f} GB")
+    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / KIB_PER_GIGABYTE
+    print(f"{title}: {seconds:.1f} CPU seconds, peak {gigabytes:.2f} GB")
     return seconds
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("results", type=Path)
-    data = cw.load_results(parser.parse_args().results).data
-    original_size = noisy_copies(data, 1)
-    print("The first run loads and compiles code, and does not count.")
-    timed(original_size)
-    small = timed(original_size)
-    large = timed(noisy_copies(data, N_COPIES))
+def analyse(data: cw.DrugCovariances, folder: Path) -> None:
+    """On one core, so that all the work is done in this process."""
+    cw.analyze(data, k=5, methods=["em"], n_jobs=1).save(folder, n_jobs=1)
+
+
+def time_analyses() -> None:
+    """The paper's drugs, and ten times as many."""
+    published = cw.load_ctrp_published()
+    few = noisy_copies(published, 1)
+    many = noisy_copies(published, N_COPIES)
+    timed("Loading and compiling, which does not count", partial(analyse, few))
+    small = timed(f"{len(few.drugs)} drugs", partial(analyse, few))
+    large = timed(f"{len(many.drugs)} drugs", partial(analyse, many))
     print(f"{N_COPIES} times the drugs take {large / small:.1f} times as long")
+
+
+def time_search() -> None:
+    """Some of CTRP's drugs against many copies of them all, with the report."""
+    ctrp = cw.load_reference("ctrp")
+    n_copies = N_REFERENCES // len(ctrp.drugs) + 1
+    values = copied_columns(ctrp.values, n_copies, np.random.default_rng(0)).iloc[:, :N_REFERENCES]
+    reference = cw.Profiles(values, copied_drugs(ctrp.drugs, n_copies).loc[values.columns])
+    queries = cw.Profiles(ctrp.values.iloc[:, :N_QUERIES], ctrp.drugs.iloc[:N_QUERIES][["name"]])
+
+    def search(folder: Path) -> None:
+        found = cw.compare(queries, reference)
+        found.save(folder)
+        firsts = found.matches[found.matches["rank"] == 1]
+        originals = firsts["reference_id"].str.partition("-")[0]
+        print(f"{(originals == firsts['drug_id']).sum()} of {N_QUERIES} first find their own copy")
+
+    timed(f"{N_REFERENCES} references on {len(values)} lines", search)
+
+
+def main() -> None:
+    parts = {"analysis": time_analyses, "search": time_search}
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("part", choices=parts)
+    parts[parser.parse_args().part]()
 
 
 if __name__ == "__main__":

@@ -1,8 +1,12 @@
 """Many drugs: what is too large is refused at once, and shortcuts change no result."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
+import rdata
 from rdkit import Chem
 from rdkit.Chem import rdFingerprintGenerator
 from rdkit.DataStructs import BulkTanimotoSimilarity
@@ -12,6 +16,7 @@ import ctrp_wishart as cw
 from ctrp_wishart.analysis import memory
 from ctrp_wishart.common import blocks
 from ctrp_wishart.data.principal_axes import principal_axes
+from ctrp_wishart.data.readers.containers import packing
 from ctrp_wishart.data.structures import structure_similarity
 from ctrp_wishart.errors import InputError
 from ctrp_wishart.evaluation.baselines import cut
@@ -19,13 +24,54 @@ from ctrp_wishart.similarity import kernels
 from ctrp_wishart.similarity.correlation import correlation_view
 
 
-@pytest.mark.parametrize("run", [cw.relate, cw.analyze])
-@pytest.mark.parametrize(("free_kib", "container"), [(100_000, "max"), (10**9, "100000000")])
-def test_a_run_that_cannot_fit_is_refused(run, free_kib, container, tmp_path, monkeypatch):
-    (tmp_path / "meminfo").write_text(f"MemFree: 1 kB\nMemAvailable:  {free_kib} kB\n")
-    (tmp_path / "limit").write_text(f"{container}\n")
-    monkeypatch.setattr(memory, "_MACHINE_MEMORY", tmp_path / "meminfo")
+@pytest.fixture(params=["machine", "container"])
+def a_tenth_of_a_gigabyte(request, tmp_path, monkeypatch):
+    is_machine = request.param == "machine"
+    size = 10**8 if is_machine else 10**12
+    monkeypatch.setattr(
+        psutil, "virtual_memory", lambda: SimpleNamespace(available=size, total=size)
+    )
+    (tmp_path / "limit").write_text("max\n" if is_machine else "100000000\n")
     monkeypatch.setattr(memory, "_CONTAINER_LIMITS", [tmp_path / "absent", tmp_path / "limit"])
+
+
+def ready_made(n_drugs, n_doses):
+    drugs = pd.DataFrame({"name": map(str, range(n_drugs))}).set_index("name", drop=False)
+    matrices = np.tile(np.eye(n_doses), (n_drugs, 1, 1))
+    return cw.DrugCovariances(matrices, np.arange(1.0, n_doses + 1), drugs.rename_axis("drug_id"))
+
+
+def test_too_many_matrices_or_draws_are_refused(a_tenth_of_a_gigabyte):
+    with pytest.raises(InputError, match=r"3,000 drugs need about 0\.2 GB .* 0\.1 GB are avail"):
+        cw.analyze(ready_made(3000, 2))
+    # 8,000 draws × (2 + 3) components × 40² entries × 8 bytes.
+    with pytest.raises(InputError, match=r"8,000 draws .* 40 doses, need about 0\.5 GB"):
+        cw.analyze(ready_made(20, 40), k=[2, 3])
+
+
+def test_other_systems_count_all_their_memory(monkeypatch):
+    monkeypatch.setattr(psutil, "LINUX", False)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=1, total=10**8))
+    with pytest.raises(InputError, match=r"0\.1 GB are available"):
+        cw.analyze(ready_made(3000, 2))
+
+
+def test_a_limit_on_the_address_space_counts(monkeypatch):
+    monkeypatch.setattr(psutil.Process, "rlimit", lambda process, kind: (10**8, 10**8))
+    with pytest.raises(InputError, match=r"0\.1 GB are available"):
+        cw.analyze(ready_made(3000, 2))
+
+
+def test_an_r_file_is_measured_before_it_is_unpacked(tmp_path, monkeypatch):
+    rdata.write_rds(tmp_path / "large.rds", np.ones((20, 20, 20)))
+    assert (tmp_path / "large.rds").stat().st_size < 10_000
+    monkeypatch.setattr(packing, "MAX_UNPACKED_BYTES", 10_000)
+    with pytest.raises(InputError, match=r"large\.rds exceeds the limit"):
+        cw.read_matrices(tmp_path / "large.rds")
+
+
+@pytest.mark.parametrize("run", [cw.relate, cw.analyze])
+def test_a_run_that_cannot_fit_is_refused(run, a_tenth_of_a_gigabyte):
     values = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 1500))).add_prefix("drug")
     drugs = pd.DataFrame({"name": values.columns}, index=values.columns)
     with pytest.raises(InputError, match=r"1,500 drugs and 40 samples .* 0\.1 GB are available"):

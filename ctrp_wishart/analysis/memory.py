@@ -1,17 +1,26 @@
-"""Refusing, before it starts, a run that cannot fit in memory."""
+"""Refusing, before it starts, a run that cannot fit in memory.
+
+Every estimate errs low, so as not to refuse a run that fits.
+"""
 
 from pathlib import Path
 
-from ctrp_wishart.data.containers import Profiles
-from ctrp_wishart.errors import InputError
+import pandas as pd
+import psutil
 
-# How many arrays of floats are held at once. Both err low, so that a run that fits is not refused.
-_DRUGS_BY_DRUGS_ARRAYS = 14
+from ctrp_wishart.data.containers import DrugCovariances, Profiles
+from ctrp_wishart.errors import InputError
+from ctrp_wishart.records.settings import Settings
+
+# How many arrays of drugs × drugs are held at once: always, and for each kind of data.
+_BASIC_ARRAYS = 3
+_ARRAYS_FOR_PROFILES = 3
+_ARRAYS_FOR_STRUCTURES = 4
 _SAMPLES_BY_DRUGS_ARRAYS = 4
 _BYTES_PER_FLOAT = 8
 _GIGABYTE = 1e9
 
-_MACHINE_MEMORY = Path("/proc/meminfo")
+_SAMPLERS = ("bayes", "bayes-moe")
 # A container's limit, in versions 2 and 1 of Linux's control groups.
 _CONTAINER_LIMITS = (
     Path("/sys/fs/cgroup/memory.max"),
@@ -19,34 +28,63 @@ _CONTAINER_LIMITS = (
 )
 
 
-def check_memory(profiles: Profiles | None) -> None:
-    """Raise an ``InputError`` if relating these drugs needs more memory than there is."""
-    available = _available_bytes()
-    if profiles is None or available is None:
-        return
-    n_samples, n_drugs = profiles.values.shape
-    n_floats = n_drugs * (_DRUGS_BY_DRUGS_ARRAYS * n_drugs + _SAMPLES_BY_DRUGS_ARRAYS * n_samples)
+def check_memory_to_relate(data: Profiles | DrugCovariances) -> None:
+    """Raise an ``InputError`` if comparing each two drugs needs more memory than there is."""
+    n_drugs = len(data.drugs)
+    n_arrays = _BASIC_ARRAYS + _ARRAYS_FOR_STRUCTURES * _has_structures(data.drugs)
+    n_floats = n_arrays * n_drugs**2
+    what = f"{data.source.name}: {n_drugs:,} drugs"
+    remedy = "Give fewer drugs, or more memory."
+    if isinstance(data, Profiles):
+        n_floats += _ARRAYS_FOR_PROFILES * n_drugs**2 + _SAMPLES_BY_DRUGS_ARRAYS * data.values.size
+        what += f" and {len(data.values):,} samples"
+        remedy = "Give fewer drugs or more memory, or search for a few drugs with compare."
+    _refuse_too_many(n_floats, what, remedy)
+
+
+def check_memory_to_sample(data: DrugCovariances, settings: Settings) -> None:
+    """Raise an ``InputError`` if one sampler's draws of Σ, at all its K, cannot be held."""
+    n_doses = len(data.doses)
+    n_components = max(sum(settings.ks.get(method, [])) for method in _SAMPLERS)
+    n_draws = settings.n_chains * settings.n_draws
+    _refuse_too_many(
+        n_draws * n_components * n_doses**2,
+        f"{data.source.name}: {n_draws:,} draws for each K, over {n_doses} doses,",
+        "Give fewer values of --k, fewer --draws or fewer doses, or use --methods em,em-moe.",
+    )
+
+
+def _has_structures(drugs: pd.DataFrame) -> bool:
+    return "smiles" in drugs and bool(drugs["smiles"].notna().any())
+
+
+def _refuse_too_many(n_floats: int, what: str, remedy: str) -> None:
     needed = n_floats * _BYTES_PER_FLOAT
+    available = min([_machine_bytes(), *_limits_in_bytes()])
     if needed > available:
         raise InputError(
-            f"{profiles.source.name}: {n_drugs:,} drugs and {n_samples:,} samples need about "
-            f"{needed / _GIGABYTE:.1f} GB of memory, and {available / _GIGABYTE:.1f} GB are "
-            "available. Give fewer drugs or more memory, or search for a few drugs with compare."
+            f"{what} need about {needed / _GIGABYTE:.1f} GB of memory, and "
+            f"{available / _GIGABYTE:.1f} GB are available. {remedy}"
         )
 
 
-def _available_bytes() -> int | None:
-    """The lower of the free memory and a container's limit. None where neither is told."""
-    limits = []
-    for line in _text_of(_MACHINE_MEMORY).splitlines():
-        if line.startswith("MemAvailable:"):
-            _, kibibytes, _ = line.split()
-            limits.append(int(kibibytes) * 1024)
+def _machine_bytes() -> int:
+    """What is free on Linux. macOS and Windows free the rest by moving other programs to disk."""
+    memory = psutil.virtual_memory()
+    return int(memory.available if psutil.LINUX else memory.total)
+
+
+def _limits_in_bytes() -> list[int]:
+    """What a container or ``ulimit -v`` allows."""
+    if not psutil.LINUX:
+        return []
+    address_space, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
+    limits = [] if address_space == psutil.RLIM_INFINITY else [address_space]
     for path in _CONTAINER_LIMITS:
         limit = _text_of(path).strip()
         if limit.isdigit():  # It is "max" where there is none.
             limits.append(int(limit))
-    return min(limits, default=None)
+    return limits
 
 
 def _text_of(path: Path) -> str:

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ctrp_wishart.analysis.fitting import Fitter
-from ctrp_wishart.analysis.memory import check_memory
+from ctrp_wishart.analysis.memory import check_memory_to_relate, check_memory_to_sample
 from ctrp_wishart.analysis.preparation import prepare_for_analysis
 from ctrp_wishart.analysis.skipping import all_skipped
 from ctrp_wishart.analysis.stages.agreement import compare_with_annotations
@@ -151,7 +151,7 @@ def analyze(
     'These data hold covariances, not the curves behind them.'
     """
     inputs = prepare_inputs(data)
-    check_memory(inputs.profiles)
+    check_memory_to_relate(inputs.data if inputs.profiles is None else inputs.profiles)
     settings = make_settings(
         inputs.n_drugs,
         k=k,
@@ -172,6 +172,7 @@ def analyze(
     # Every model keeps its warnings, and the findings repeat those of the fits that are shown.
     with one_blas_thread(), warnings.catch_warnings(action="ignore", category=FitWarning):
         if inputs.why_no_clusters is None:
+            check_memory_to_sample(inputs.data, settings)
             with helpers(n_jobs, partial(prepare_for_analysis, list(settings.ks))):
                 results = _run_both_paths(inputs, published, settings, fitter)
         else:

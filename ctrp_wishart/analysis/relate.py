@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ctrp_wishart.analysis.memory import check_memory
+from ctrp_wishart.analysis.memory import check_memory_to_relate
 from ctrp_wishart.analysis.skipping import OptionalSteps
 from ctrp_wishart.common.checks import check_count
 from ctrp_wishart.common.parallel import one_blas_thread
@@ -72,7 +72,7 @@ def relate(profiles: Profiles, *, seed: int = 0, n_resamples: int = 20) -> Relat
     >>> related.targets.set_index(["drug_id", "rank"])["target"]["a", 1]
     'EGFR'
     """
-    check_memory(aligned(profiles))
+    check_memory_to_relate(aligned(profiles))
     related, _ = relate_with_scores(profiles, seed, n_resamples)
     return related
 

@@ -15,6 +15,7 @@ MAX_ROWS = 200_000_000
 MAX_UNPACKED_BYTES = 16 * 2**30
 ZIP_SIGNATURE = b"PK\x03\x04"
 _SIGNATURE_BYTES = 8
+_PIECE_BYTES = 2**24
 
 
 def existing_file(source: FilePath) -> Path:
@@ -44,6 +45,17 @@ def unpacked(path: Path) -> IO[bytes]:
     if start.startswith(b"\xfd7zXZ"):
         return lzma.open(path)
     return path.open("rb")
+
+
+def unpacked_bytes(path: Path) -> bytes:
+    """The whole file without its compression. It is measured first, in little memory."""
+    n_bytes = 0
+    with unpacked(path) as file:
+        while piece := file.read(_PIECE_BYTES):
+            n_bytes += len(piece)
+            check_size(path.name, n_bytes)
+    with unpacked(path) as file:
+        return file.read()
 
 
 def check_size(name: str, n_bytes: int = 0, n_rows: int = 0) -> None:

@@ -16,7 +16,7 @@ from rdata.parser import RObject, RObjectType, parse_data
 
 from ctrp_wishart.common.types import FloatArray
 from ctrp_wishart.data.readers.containers.other_kinds import first_bytes
-from ctrp_wishart.data.readers.containers.packing import unpacked
+from ctrp_wishart.data.readers.containers.packing import unpacked_bytes
 from ctrp_wishart.errors import InputError
 
 _R_SIGNATURE = re.compile(rb"RD[XAB][23]\r?\n|[XB]\n[\0\2\3]|A\r?\n[23]\r?\n\d{6}")
@@ -133,8 +133,7 @@ def is_r_file(path: Path) -> bool:
 
 def read_r_objects(path: Path) -> dict[str, RValue]:
     """The objects by name. The one object of an .rds file has the name ""."""
-    with unpacked(path) as file:
-        content = file.read()
+    content = unpacked_bytes(path)
     try:
         with warnings.catch_warnings(action="ignore"):
             root = parse_data(content).object
