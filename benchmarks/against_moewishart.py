@@ -1,13 +1,16 @@
 """Effective draws per CPU second, and EM's time, beside the R package moewishart in one run.
 
-CTRP, K = 5, the paper's prior, one chain of 20,000 iterations of which 5,000 are warm-up.
+CTRP, K = 5, the paper's prior, one chain of 20,000 iterations of which 5,000 are warm-up. Our
+samplers also run as they do by default: four chains of 3,000, of which 1,000 are warm-up.
 """
 
 import shutil
 import subprocess
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +47,14 @@ N_EM_COMPONENTS = 10
 N_WARMUP = 5000
 N_DRAWS = 15_000
 
+CHAINS = {
+    "One chain": {"n_chains": 1, "n_draws": N_DRAWS, "n_warmup": N_WARMUP},
+    "Four chains": {},
+}
+N_SEEDS = 5
+# R's ESS varies twofold between seeds. This is the highest that is known for the experts' worst ν.
+BEST_KNOWN_R_ESS = 478
+
 # The parameters whose mixing is compared, and the method that draws each.
 METHOD_OF = {"bayes-dof": "bayes", "bayes-moe-dof": "bayes-moe", "bayes-moe-beta": "bayes-moe"}
 
@@ -59,9 +70,9 @@ class Measurements(NamedTuple):
 
 
 def worst_ess(draws: FloatArray) -> float:
-    """Among all the values of one chain's (draws, ...) array."""
-    columns = draws.reshape(len(draws), -1).T
-    return min(ess(column[None]) for column in columns)
+    """Among all the values of a (chain, draw, ...) array."""
+    by_value = np.moveaxis(draws.reshape(*draws.shape[:2], -1), -1, 0)
+    return min(map(ess, by_value))
 
 
 def has_moewishart() -> bool:
@@ -81,60 +92,67 @@ def measure_r(matrices: FloatArray, covariates: FloatArray) -> Measurements:
         methods = ("bayes", "bayes-moe", "em")
         return Measurements(
             seconds={method: float((folder / method).read_text()) for method in methods},
-            ess={name: worst_ess(np.loadtxt(folder / name)) for name in METHOD_OF},
+            ess={name: worst_ess(np.loadtxt(folder / name)[None]) for name in METHOD_OF},
         )
 
 
 def seconds_to_fit(
     model: WishartEstimator, matrices: FloatArray, covariates: FloatArray | None = None
 ) -> float:
-    model.fit(matrices, covariates)  # Compiles.
     start = time.process_time()
     model.fit(matrices, covariates)
     return time.process_time() - start
 
 
-def measure_ours(matrices: FloatArray, covariates: FloatArray) -> Measurements:
+def measure_ours(
+    matrices: FloatArray, covariates: FloatArray, chains: dict[str, int], seed: int
+) -> Measurements:
     mixture = cw.BayesianWishartMixture(N_COMPONENTS)
     experts = cw.BayesianWishartMoE(N_COMPONENTS)
     for model in (mixture, experts):
-        model.set_params(
-            prior=cw.Prior.paper(), n_chains=1, n_draws=N_DRAWS, n_warmup=N_WARMUP, random_state=0
-        )
+        model.set_params(prior=cw.Prior.paper(), random_state=seed, **chains)
     seconds = {
         "bayes": seconds_to_fit(mixture, matrices),
         "bayes-moe": seconds_to_fit(experts, matrices, covariates),
-        "em": seconds_to_fit(cw.WishartMixture(N_EM_COMPONENTS, random_state=0), matrices),
+        "em": seconds_to_fit(cw.WishartMixture(N_EM_COMPONENTS, random_state=seed), matrices),
     }
-    chain = 0
-    beta = np.dstack([experts.posterior_["intercept"][chain], experts.posterior_["coef"][chain]])
-    free_beta = beta[:, : N_COMPONENTS - 1]  # The last component's is zero.
+    intercepts = experts.posterior_["intercept"][..., None]
+    beta = np.concatenate([intercepts, experts.posterior_["coef"]], axis=-1)
+    free_beta = beta[:, :, : N_COMPONENTS - 1]  # The last component's is zero.
     sizes = {
-        "bayes-dof": worst_ess(mixture.posterior_["dof"][chain]),
-        "bayes-moe-dof": worst_ess(experts.posterior_["dof"][chain]),
+        "bayes-dof": worst_ess(mixture.posterior_["dof"]),
+        "bayes-moe-dof": worst_ess(experts.posterior_["dof"]),
         "bayes-moe-beta": worst_ess(free_beta),
     }
     return Measurements(seconds, sizes)
+
+
+def print_ratios(ours: list[Measurements], peer: Measurements | None) -> None:
+    """Ours are the medians over the seeds."""
+    rates = {name: median(each.ess_per_second(name) for each in ours) for name in METHOD_OF}
+    em_seconds = median(each.seconds["em"] for each in ours)
+    for name, method in METHOD_OF.items():
+        line = f"  {name}: ESS {rates[name]:.0f} a second"
+        if peer:
+            ratio = rates[name] / peer.ess_per_second(name)
+            line += f"; R {peer.ess[name]:.0f} in {peer.seconds[method]:.0f} s; ratio {ratio:.0f}"
+        print(line)
+    print(f"  em, K = {N_EM_COMPONENTS}: {em_seconds:.2f} s")
+    if peer:
+        print(f"  em in R: {peer.seconds['em']:.0f} s; ratio {peer.seconds['em'] / em_seconds:.0f}")
+        ratio = rates["bayes-moe-dof"] * peer.seconds["bayes-moe"] / BEST_KNOWN_R_ESS
+        print(f"  bayes-moe-dof, had R an ESS of {BEST_KNOWN_R_ESS}: ratio {ratio:.0f}")
 
 
 def main() -> None:
     data = cw.load_ctrp_published()
     covariates = cw.drug_covariates(data.drugs, "tanimoto").to_numpy()
     peer = measure_r(data.matrices, covariates) if has_moewishart() else None
-    ours = measure_ours(data.matrices, covariates)
-
-    for name, method in METHOD_OF.items():
-        line = f"{name}: ESS {ours.ess[name]:.0f} in {ours.seconds[method]:.2f} s"
-        if peer:
-            ratio = ours.ess_per_second(name) / peer.ess_per_second(name)
-            line += f"; R {peer.ess[name]:.0f} in {peer.seconds[method]:.0f} s; ratio {ratio:.0f}"
-        print(line)
-
-    against = "no R peer"
-    if peer:
-        ratio = peer.seconds["em"] / ours.seconds["em"]
-        against = f"R {peer.seconds['em']:.0f} s; ratio {ratio:.0f}"
-    print(f"em, K = {N_EM_COMPONENTS}: {ours.seconds['em']:.2f} s; {against}")
+    measure = partial(measure_ours, data.matrices, covariates)
+    measure({}, seed=0)  # Compiles.
+    for title, chains in CHAINS.items():
+        print(title)
+        print_ratios([measure(chains, seed) for seed in range(N_SEEDS)], peer)
 
 
 if __name__ == "__main__":

@@ -31,8 +31,11 @@ _SPLIT_MERGE_PERIOD = 200
 # Its period is 1 + n² / this: every sweep for up to 31 items, and every 140th for 374.
 _COLLAPSED_PERIOD_DIVISOR = 1000
 # From this many items on, moving the gate costs more than the rest of a sweep, so it has a period.
+# With many components, the labels mix so slowly that the gate loses nothing by a longer one.
 _MANY_ITEMS = 200
-_GATE_PERIOD = 3
+_MANY_COMPONENTS = 5
+_SHORT_GATE_PERIOD = 2
+_LONG_GATE_PERIOD = 3
 # A random walk in one dimension loses little anywhere between 0.3 and 0.5.
 _DOF_ACCEPTANCE = 0.35
 
@@ -45,7 +48,9 @@ def collapsed_sweeps(
     n_components = len(state.dof)
     factor = np.empty((target.p, target.p))
     collapsed_period = 1 + len(state.labels) ** 2 // _COLLAPSED_PERIOD_DIVISOR
-    gate_period = _GATE_PERIOD if len(state.labels) >= _MANY_ITEMS else 1
+    gate_period = 1
+    if len(state.labels) >= _MANY_ITEMS:
+        gate_period = _LONG_GATE_PERIOD if n_components >= _MANY_COMPONENTS else _SHORT_GATE_PERIOD
     gate_normaliser = 0.0  # It depends on β alone, so it holds until the gate moves again.
     for row in range(len(draws.dof)):
         iteration = first + row
