@@ -5,11 +5,12 @@ from importlib import import_module
 
 
 def prepare_for_analysis(methods: Collection[str]) -> None:
-    """Compile the loops of these methods while the analysis is loading, and import its stages."""
+    """Compile the longest loops of these methods, and import the stages of an analysis."""
     # Importing this module must take no time, so that the helper can be started first of all.
     from ctrp_wishart.models.precompile import precompile_em, precompile_sampler
 
-    precompile_em()
     if any(method.startswith("bayes") for method in methods):
-        precompile_sampler()
+        precompile_sampler()  # Meanwhile the analysis compiles and runs EM.
+    else:
+        precompile_em()
     import_module("ctrp_wishart.analysis.pipeline")
