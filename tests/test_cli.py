@@ -46,7 +46,7 @@ class StandInResults:
     command: str = ""
     notes: tuple = ()
 
-    def save(self, folder, force):
+    def save(self, folder, force, n_jobs=None):
         self.calls.append(self)
 
 

@@ -1,14 +1,17 @@
 """The compiled loops: their arithmetic, and how they are compiled and cached."""
 
-import os
 import subprocess
 import sys
 import textwrap
 
+import numba
 import numpy as np
 import pytest
 from scipy import special
 
+import ctrp_wishart as cw
+from ctrp_wishart.models import precompile
+from ctrp_wishart.models.compiled import CompiledLoop
 from ctrp_wishart.models.numerics import (
     cholesky_in_place,
     inverses_and_log_determinants,
@@ -51,9 +54,12 @@ def test_two_processes_that_start_together_compile_a_loop_once(tmp_path):
     (tmp_path / "loops.py").write_text(LOOPS)
     script = """
         from loops import double, quadruple
+        from ctrp_wishart.models.compiled import awaits_caching
+        assert awaits_caching(quadruple)
         print(flush=True)
         input()
         print(quadruple(1.5), sum(quadruple.for_python.stats.cache_misses.values()), double(1))
+        assert not awaits_caching(quadruple)
     """
     command = [sys.executable, "-c", textwrap.dedent(script)]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "cwd": tmp_path}
@@ -64,6 +70,7 @@ def test_two_processes_that_start_together_compile_a_loop_once(tmp_path):
             print(file=process.stdin, flush=True)
         printed = sorted(process.stdout.read().strip() for process in (first, second))
     assert printed == ["6.0 0 2", "6.0 1 2"]
+    assert first.returncode == second.returncode == 0
 
 
 @pytest.mark.parametrize("p", [1, 2, 5, 32])
@@ -82,24 +89,23 @@ def test_a_matrix_that_rounding_left_indefinite_is_still_inverted():
     assert np.isfinite(log_determinants).all()
 
 
-def test_precompiling_caches_the_very_loops_that_a_fit_calls(tmp_path):
-    precompile = """
-        from ctrp_wishart.models.precompile import precompile_em, precompile_sampler
-        precompile_em()
-        precompile_sampler()
-    """
-    fit = """
-        import numpy as np
-        import ctrp_wishart as cw
-        from ctrp_wishart.models.em_loop import run_em
-        from ctrp_wishart.models.mcmc.sweeps import collapsed_sweeps
-        matrices, _ = cw.simulate_mixture(30, [1], [9], [np.eye(3)], random_state=0)
-        x = np.random.default_rng(0).normal(size=(30, 2))
-        cw.WishartMoE(3, n_init=1).fit(matrices, x)
-        cw.BayesianWishartMoE(3, n_draws=50, n_warmup=0).fit(matrices, x)
-        print([len(loop.for_python.stats.cache_misses) for loop in (run_em, collapsed_sweeps)])
-    """
-    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "text": True}
-    subprocess.check_output([sys.executable, "-c", textwrap.dedent(precompile)], **options)
-    printed = subprocess.check_output([sys.executable, "-c", textwrap.dedent(fit)], **options)
-    assert printed.strip() == "[0, 0]"
+def test_precompiling_gives_each_loop_the_types_that_a_fit_gives_it(monkeypatch):
+    calls = set()
+    call = CompiledLoop.__call__
+
+    def record(loop, *arguments):
+        calls.add((loop.__name__, tuple(map(numba.typeof, arguments))))
+        return call(loop, *arguments)
+
+    monkeypatch.setattr(CompiledLoop, "__call__", record)
+    monkeypatch.setattr(precompile, "awaits_caching", lambda loop: True)
+    precompile.precompile_em()
+    precompile.precompile_sampler()
+    precompiled = calls.copy()
+    assert {"run_em", "collapsed_sweeps"} <= dict(precompiled).keys()
+
+    matrices, _ = cw.simulate_mixture(30, [1], [9], [np.eye(3)], random_state=0)
+    covariates = np.random.default_rng(0).normal(size=(30, 2))
+    cw.WishartMoE(3, n_init=1, random_state=0).fit(matrices, covariates)
+    cw.BayesianWishartMoE(3, n_draws=50, n_warmup=0, random_state=0).fit(matrices, covariates)
+    assert dict(calls - precompiled).keys().isdisjoint(dict(precompiled))

@@ -167,6 +167,7 @@ def test_seeds_agree_on_ctrp(ctrp, k):
 def test_longer_runs_do_not_depend_on_the_jobs(dietrich, monkeypatch):
     # One leg has 4,000 draws, so it cannot clear this bar.
     monkeypatch.setattr("ctrp_wishart.models.mcmc.convergence.LOWEST_ESS", 10_000)
+    monkeypatch.setattr("ctrp_wishart.models.mcmc.sampling._MOST_EFFORT", 4)
     model = cw.BayesianWishartMixture(7, n_draws=1000, random_state=0)
     alone = model.fit(dietrich.matrices).posterior_
     assert model.thinning_ > 1

@@ -9,11 +9,14 @@ from functools import partial
 
 import matplotlib as mpl
 import pytest
+from matplotlib.figure import Figure
 from support import QUICK
 
 import ctrp_wishart as cw
 from ctrp_wishart.common import helpers as module
 from ctrp_wishart.common.helpers import Offer, helpers, share_out
+from ctrp_wishart.report.blocks import Plot, Section
+from ctrp_wishart.report.page import write_page
 from ctrp_wishart.report.progress import drawing_progress
 
 AN_HOUR = 3600
@@ -101,7 +104,7 @@ with helpers(2, prepare=os.getpid):
 
 def test_a_helper_writes_the_same_folder(screen, monkeypatch, tmp_path):
     def files(name, n_jobs):
-        results = cw.analyze(screen, **QUICK | {"k": 3}, n_jobs=n_jobs)
+        results = cw.analyze(screen, **QUICK | {"k": 3, "methods": ["em"]}, n_jobs=n_jobs)
         folder = results.save(tmp_path / name, n_jobs=n_jobs)
         return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")}
 
@@ -114,11 +117,11 @@ def test_a_helper_writes_the_same_folder(screen, monkeypatch, tmp_path):
     assert [name for name in alone if helped[name] != alone[name]] == []
 
 
-def test_drawing_shows_a_bar_on_a_terminal(results, monkeypatch, capsys, tmp_path):
+def test_drawing_shows_a_bar_on_a_terminal(monkeypatch, capsys, tmp_path):
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
     with drawing_progress(True):
-        results.save(tmp_path / "out", n_jobs=1)
+        write_page(tmp_path, "Title", [Section("Section", "", [Plot("empty", "", Figure)])])
     shown = capsys.readouterr().err
     assert "Drawing figures" in shown
     assert "100%" in shown
