@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 
 import matplotlib as mpl
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from support import QUICK
@@ -15,6 +16,7 @@ from support import QUICK
 import ctrp_wishart as cw
 from ctrp_wishart.common import helpers as module
 from ctrp_wishart.common.helpers import Offer, helpers, share_out
+from ctrp_wishart.common.parallel import run_tasks
 from ctrp_wishart.report.blocks import Plot, Section
 from ctrp_wishart.report.page import write_page
 from ctrp_wishart.report.progress import drawing_progress
@@ -100,6 +102,28 @@ with helpers(2, prepare=os.getpid):
         run.stdout.readline()
         run.kill()
         assert held_by_helper.read() == ""  # This returns once the helper is gone.
+
+
+def test_a_helper_runs_the_same_later_legs_for_a_fit_in_a_thread(monkeypatch):
+    monkeypatch.setattr("ctrp_wishart.models.mcmc.convergence.LOWEST_ESS", 10_000)
+    monkeypatch.setattr("ctrp_wishart.models.mcmc.sampling._MOST_EFFORT", 2)
+    matrices, _ = cw.simulate_mixture(40, [1], [9], [[[1]]], random_state=0)
+    model = cw.BayesianWishartMixture(1, n_draws=1000, random_state=0)
+    alone = model.fit(matrices).posterior_["dof"]
+    assert model.thinning_ == 2
+
+    offered = []
+    offer = module._Crew.offer
+
+    def record(crew, task):
+        offered.append(task)
+        return offer(crew, task)
+
+    with eager_helper(monkeypatch) as failures:
+        monkeypatch.setattr(module._Crew, "offer", record)
+        [model] = run_tasks([partial(model.fit, matrices)], n_jobs=2)
+    assert (len(offered), failures) == (model.n_chains, [])
+    np.testing.assert_allclose(model.posterior_["dof"], alone)
 
 
 def test_a_helper_writes_the_same_folder(screen, monkeypatch, tmp_path):

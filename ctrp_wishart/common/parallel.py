@@ -3,8 +3,8 @@
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
-from functools import cache
+from contextvars import ContextVar, copy_context
+from functools import cache, partial
 from typing import Literal, TypeVar
 
 import joblib
@@ -42,7 +42,11 @@ def run_tasks(
     check_jobs(n_jobs)
     this_run = uuid.uuid4().hex
     runs = (*_enclosing_runs.get(), this_run)
-    calls = [joblib.delayed(_run_task)(runs, index, task) for index, task in enumerate(tasks)]
+    bound = [partial(_run_task, runs, index, task) for index, task in enumerate(tasks)]
+    if prefer == "threads" and runs_locally():
+        # A thread is to find the same helpers as its caller.
+        bound = [partial(copy_context().run, task) for task in bound]
+    calls = [joblib.delayed(task)() for task in bound]
     results: dict[int, Result] = {}
     pool = joblib.Parallel(
         n_jobs or 1, prefer=prefer, return_as="generator_unordered", batch_size=1

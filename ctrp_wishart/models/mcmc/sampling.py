@@ -7,6 +7,7 @@ from itertools import cycle
 import numpy as np
 from scipy.special import softmax
 
+from ctrp_wishart.common.helpers import has_helpers, share_out
 from ctrp_wishart.common.parallel import one_blas_thread, run_tasks, runs_locally
 from ctrp_wishart.common.progress import progress_bar
 from ctrp_wishart.common.types import FloatArray
@@ -245,13 +246,15 @@ def _run_leg(
     target: Target, request: Request, leg: Leg, chains: list[Chain]
 ) -> tuple[Draws, list[Chain]]:
     """The draws, one chain after another, and the chains at their ends."""
-    n_sweeps = leg.n_draws * leg.thinning
-    description = "Sampling longer"
-    if chains[0].n_sweeps == 0:
-        n_sweeps += leg.n_warmup
-        description = "Sampling"
-    with progress_bar(description, len(chains) * n_sweeps, request.progress) as advance:
-        report = advance if runs_locally() else None
-        tasks = [partial(run_chain, target, leg, chain, report) for chain in chains]
-        results = run_tasks(tasks, request.n_jobs)
+    is_first = chains[0].n_sweeps == 0
+    if not is_first and request.n_jobs is None and has_helpers():
+        # In an analysis, the fit that goes on longest would leave the other cores idle.
+        results = share_out([partial(run_chain, target, leg, chain, None) for chain in chains])
+    else:
+        n_sweeps = leg.n_draws * leg.thinning + (leg.n_warmup if is_first else 0)
+        description = "Sampling" if is_first else "Sampling longer"
+        with progress_bar(description, len(chains) * n_sweeps, request.progress) as advance:
+            report = advance if runs_locally() else None
+            tasks = [partial(run_chain, target, leg, chain, report) for chain in chains]
+            results = run_tasks(tasks, request.n_jobs)
     return Draws.stacked([draws for draws, _ in results]), [chain for _, chain in results]
