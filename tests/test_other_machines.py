@@ -170,7 +170,8 @@ def test_ci_pins_every_dependency_to_its_lower_bound():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     assert [pin.replace("==", ">=") for pin in pins] == project["dependencies"]
     assert all("==" in pin for pin in pins)
-    assert ".ci/lowest" in (ROOT / ".ci/run").read_text(encoding="utf-8").splitlines()
+    steps = (ROOT / ".ci/run").read_text(encoding="utf-8").splitlines()
+    assert {".ci/lowest &", 'wait "$lowest"'} <= set(steps)
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="make is absent.")
