@@ -10,7 +10,7 @@ import psutil
 
 from ctrp_wishart.data.containers import DrugCovariances, Profiles
 from ctrp_wishart.errors import InputError
-from ctrp_wishart.records.settings import Settings
+from ctrp_wishart.records.settings import BAYESIAN_METHODS, Settings
 
 # How many arrays of drugs × drugs are held at once: always, and for each kind of data.
 _BASIC_ARRAYS = 3
@@ -20,7 +20,6 @@ _SAMPLES_BY_DRUGS_ARRAYS = 4
 _BYTES_PER_FLOAT = 8
 _GIGABYTE = 1e9
 
-_SAMPLERS = ("bayes", "bayes-moe")
 # A container's limit, in versions 2 and 1 of Linux's control groups.
 _CONTAINER_LIMITS = (
     Path("/sys/fs/cgroup/memory.max"),
@@ -45,7 +44,7 @@ def check_memory_to_relate(data: Profiles | DrugCovariances) -> None:
 def check_memory_to_sample(data: DrugCovariances, settings: Settings) -> None:
     """Raise an ``InputError`` if one sampler's draws of Σ, at all its K, cannot be held."""
     n_doses = len(data.doses)
-    n_components = max(sum(settings.ks.get(method, [])) for method in _SAMPLERS)
+    n_components = max(sum(settings.ks.get(method, [])) for method in BAYESIAN_METHODS)
     n_draws = settings.n_chains * settings.n_draws
     _refuse_too_many(
         n_draws * n_components * n_doses**2,

@@ -195,9 +195,10 @@ def _run_both_paths(
     seed = settings.seed
 
     covariates = learn_covariates(data, settings.structure, settings.gate)
+    ks = planned_ks(covariates, settings)
 
     # Which samples respond to a drug? That needs no fit, so a helper may find out meanwhile.
-    cuts = tree_cuts(drugs, planned_ks(covariates, settings))
+    cuts = tree_cuts(drugs, ks)
     profiles = inputs.profiles
     relating = Offer(partial(find_similar_drugs, data, profiles, seed, settings.n_resamples, cuts))
 
@@ -218,7 +219,7 @@ def _run_both_paths(
 
     # How do the clusters fare against similarity, baselines, known mechanisms and the paper?
     similar = relating.result()
-    baselines = cluster_by_auc(data, fits.ks)
+    baselines = cluster_by_auc(data, ks)
     clusterings = fits.clusterings(drugs.index) | baselines.clusterings | similar.clusterings
     assignments = list_assignments(drugs, clusterings, fits.models)
     block = baselines.complete_block

@@ -23,7 +23,7 @@ from ctrp_wishart.common.cores import count_jobs
 
 Result = TypeVar("Result")
 
-# Each takes some 300 MB, and a report has too few figures to keep more of them busy.
+# Each takes some 400 MB, and a report has too few figures to keep more of them busy.
 _MOST_HELPERS = 2
 # As in an analysis itself: threaded BLAS would sum in another order, and fight for the cores.
 _ONE_THREAD = dict.fromkeys(

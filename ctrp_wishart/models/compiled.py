@@ -1,6 +1,6 @@
 """How inner loops are compiled.
 
-Compiling is most of a first run's wait. So a loop is compiled only in the form that is needed, and
+Compiling is a long wait on a first run. So a loop is compiled only in the form that is needed, and
 by one process at a time: the others wait for it, and read the result from the cache.
 """
 

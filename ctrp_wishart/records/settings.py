@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-METHODS = ("em", "em-moe", "bayes", "bayes-moe")
+BAYESIAN_METHODS = ("bayes", "bayes-moe")
+METHODS = ("em", "em-moe", *BAYESIAN_METHODS)
 PRESETS = ("default", "paper")
 STRUCTURES = ("fingerprint", "tanimoto", "none")
 GATES = ("drug", "selectivity", "all")

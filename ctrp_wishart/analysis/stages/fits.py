@@ -35,11 +35,6 @@ class Fits:
         """The methods that ran."""
         return list(dict.fromkeys(method for method, _ in self.models))
 
-    @property
-    def ks(self) -> list[int]:
-        """Every K at which some method ran, rising."""
-        return sorted({k for _, k in self.models})
-
     def by_k(self, method: str) -> dict[int, WishartEstimator]:
         """One method's fits."""
         return {k: model for (name, k), model in self.models.items() if name == method}

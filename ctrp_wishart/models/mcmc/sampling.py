@@ -250,11 +250,18 @@ def _run_leg(
     if not is_first and request.n_jobs is None and has_helpers():
         # In an analysis, the fit that goes on longest would leave the other cores idle.
         results = share_out([partial(run_chain, target, leg, chain, None) for chain in chains])
-    else:
-        n_sweeps = leg.n_draws * leg.thinning + (leg.n_warmup if is_first else 0)
-        description = "Sampling" if is_first else "Sampling longer"
-        with progress_bar(description, len(chains) * n_sweeps, request.progress) as advance:
-            report = advance if runs_locally() else None
-            tasks = [partial(run_chain, target, leg, chain, report) for chain in chains]
-            results = run_tasks(tasks, request.n_jobs)
+        return _gathered(results)
+
+    n_sweeps = leg.n_draws * leg.thinning
+    description = "Sampling longer"
+    if is_first:
+        n_sweeps += leg.n_warmup
+        description = "Sampling"
+    with progress_bar(description, len(chains) * n_sweeps, request.progress) as advance:
+        report = advance if runs_locally() else None
+        tasks = [partial(run_chain, target, leg, chain, report) for chain in chains]
+        return _gathered(run_tasks(tasks, request.n_jobs))
+
+
+def _gathered(results: list[tuple[Draws, Chain]]) -> tuple[Draws, list[Chain]]:
     return Draws.stacked([draws for draws, _ in results]), [chain for _, chain in results]
